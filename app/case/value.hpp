@@ -1,0 +1,54 @@
+// A YAML document as a plain tree that remembers its lines. yaml-cpp parses; what it would let pass is refused here.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace expodyn::app {
+
+struct Value {
+  enum class Kind : std::uint8_t { null, scalar, list, map };
+
+  Kind kind = Kind::null;
+  /// Its key, if it is in a map.
+  std::string key;
+  std::string text;
+  std::vector<Value> items;
+  /// The file, or "--set"; the line from 1, or 0 where there is none.
+  std::shared_ptr<const std::string> source;
+  int line = 0;
+  /// Such as "loads[1].force". Set when the tree is checked.
+  std::string path;
+  /// Whether it stands in for a key that was not given, or says what that would.
+  bool is_default = false;
+  bool is_number = false;
+
+  [[nodiscard]] const Value* find(std::string_view name) const;
+  Value* find(std::string_view name);
+  [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
+  /// The key must be there.
+  const Value& operator[](std::string_view name) const;
+  /// The items under a key; none if it is absent.
+  [[nodiscard]] const std::vector<Value>& list(std::string_view name) const;
+
+  /// Of a value that has been checked to be such.
+  [[nodiscard]] double number() const;
+  [[nodiscard]] std::int64_t integer() const { return static_cast<std::int64_t>(number()); }
+  [[nodiscard]] double number_or(std::string_view name, double absent) const { return has(name) ? (*this)[name].number() : absent; }
+
+  /// "case.yaml:12: loads[1].force"
+  [[nodiscard]] std::string place() const;
+  [[noreturn]] void fail(const std::string& cause) const;
+};
+
+/// Expands aliases and merge keys. Refuses repeated keys, a second document, and aliases that multiply without measure.
+Value parse_yaml(std::string text, const std::string& source);
+
+/// Applies "key.path=VALUE", where VALUE is YAML and a list's items count from 0, as in loads[0] or loads.0. The value
+/// null removes the key.
+void apply_setting(Value& root, const std::string& setting);
+
+std::string emit_yaml(const Value& value);
+
+}  // namespace expodyn::app

@@ -1,0 +1,34 @@
+// The commands of expodyn. Each returns its exit status, or throws.
+#pragma once
+
+#include <ostream>
+
+#include "lib/io/progress.hpp"
+#include "lib/sparse/team.hpp"
+
+namespace expodyn::app {
+
+struct Arguments {
+  std::string case_file;
+  /// Empty: results/<case name>.
+  std::string output;
+  std::vector<std::string> settings;
+  bool resume = false;
+  Offset most_substeps = 0;
+  Index modes = 6;
+};
+
+/// Where a command runs and speaks. Only the leader's console and `out` should lead anywhere.
+struct Surroundings {
+  const sparse::Team& team;
+  io::Console& console;
+  std::ostream& out;
+  /// Whether the user has asked for the run to stop.
+  std::function<bool()> interrupted = [] { return false; };
+};
+
+int run(const Arguments& arguments, const Surroundings& surroundings);
+int validate(const Arguments& arguments, const Surroundings& surroundings);
+int check(const Arguments& arguments, const Surroundings& surroundings);
+
+}  // namespace expodyn::app

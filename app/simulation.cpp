@@ -1,0 +1,41 @@
+#include "app/simulation.hpp"
+
+#include "lib/io/memory.hpp"
+
+namespace expodyn::app {
+
+Simulation::Simulation(const Arguments& arguments, const Surroundings& surroundings)
+    : surroundings_(surroundings),
+      warn_([&console = surroundings.console](const std::string& text) { console.warn(text); }),
+      case_(read_case(arguments.case_file, arguments.settings, warn_)),
+      output_(arguments.output.empty() ? "results" / io::Path(arguments.case_file).stem() : io::Path(arguments.output)) {
+  model_ = models::build_model(case_.model, {surroundings.team, free_memory(), warn_});
+  const auto& ghosts = system().v_ownership.is_ghost;
+  unknowns_ = static_cast<Offset>(surroundings.team.sum(double(std::count(ghosts.begin(), ghosts.end(), 0))));
+  assembly_seconds_ = clock_.seconds();
+}
+
+double Simulation::free_memory() const {
+  const sparse::Team& team = surroundings_.team;
+  return team.min(io::default_memory_limit() / team.ranks_on_this_machine());
+}
+
+integrate::Context Simulation::context() const {
+  io::Console& console = surroundings_.console;
+  return {std::min(case_.max_memory.value_or(HUGE_VAL), free_memory() / (case_.max_memory ? 0.85 : 1)),
+          [&console](std::string_view stage, double fraction) { console.progress(stage, fraction); },
+          [&console](const std::string& text) { console.say(text); }};
+}
+
+std::unique_ptr<integrate::Integrator> Simulation::make_integrator(Method method, const integrate::Context& context,
+                                                                   integrate::Plan& plan) const {
+  if (method == Method::exponential) return make_exponential(system(), case_.grid, case_.exponential, context, &plan);
+  if (method == Method::newmark) return make_newmark(system(), case_.grid, case_.substeps, context);
+  try {
+    return make_central_difference(system(), case_.grid, case_.substeps, context);
+  } catch (const InputError& error) {
+    case_.tree["integrator"]["method"].fail(error.what());
+  }
+}
+
+}  // namespace expodyn::app

@@ -1,0 +1,47 @@
+#include "app/summary.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "lib/io/memory.hpp"
+#include "lib/sparse/kernels.hpp"
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::app {
+
+std::string summary_json(const Simulation& simulation, const Summary& summary) {
+  using Json = nlohmann::ordered_json;
+  const sparse::Team& team = *simulation.system().team;
+  const integrate::Plan& plan = summary.plan;
+  const bool exponential = summary.method == Method::exponential;
+  const bool stored = plan.form == integrate::FormChoice::matrix;
+  Json json{{"dofs", simulation.unknowns()},
+            {"steps", simulation.input().grid.steps()},
+            {"method", std::array{"exponential", "newmark", "central-difference"}.at(static_cast<std::size_t>(summary.method))},
+            {"form", exponential ? Json(stored ? "matrix" : "action") : Json()},
+            {"ranks", team.size()},
+            {"threads", sparse::thread_count()},
+            {"seconds",
+             {{"assemble", simulation.assembly_seconds()},
+              {"prepare", summary.prepare},
+              {"step", summary.step},
+              {"output", summary.output},
+              {"total", simulation.seconds()}}}};
+  if (const auto& used = stored ? plan.matrix : plan.action; exponential && used && stored) {
+    json["exponential"] = {{"taylor_terms", plan.taylor_terms}, {"squarings", plan.squarings},
+                           {"nonzeros", plan.nonzeros},         {"stored_entries_per_row", used->size},
+                           {"divisions", used->divisions},      {"estimated_seconds", used->seconds}};
+  } else if (exponential && used) {
+    json["action"] = {{"degree", used->size},      {"divisions", used->divisions},       {"steps_per_expansion", used->burst},
+                      {"products", plan.products}, {"estimated_seconds", used->seconds}};
+  }
+  if (exponential) json["bytes_streamed"] = team.sum(plan.bytes_streamed);
+  json["total_mass"] = simulation.model().total_mass();
+  json["rounding_estimate"] = summary.rounding;
+  json["peak_memory"] = team.max(io::peak_memory());
+  if (team.size() > 1) json["bytes_received"] = team.max(team.bytes_received());
+  json["instructions"] = sparse::kernels::instruction_set();
+  json["version"] = EXPODYN_VERSION;
+  return json.dump(2) + '\n';
+}
+
+}  // namespace expodyn::app

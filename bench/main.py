@@ -1,0 +1,26 @@
+"""Runs benchmarks and prints their tables as Markdown. Started by bench/run."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import exponential
+from harness import ROOT, Setting
+
+
+def main() -> None:
+    benchmarks = {**exponential.BENCHMARKS}
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(benchmarks)}; default: all")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the public matrices")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(benchmarks):
+        parser.error(f"no benchmark {name}; there are {', '.join(benchmarks)}")
+    for name in arguments.names or benchmarks:
+        with tempfile.TemporaryDirectory() as scratch:
+            benchmarks[name](Setting(Path(scratch), arguments.data, arguments.repeats))
+
+
+if __name__ == "__main__":
+    main()

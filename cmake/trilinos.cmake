@@ -1,0 +1,12 @@
+# Trilinos as one target. Debian's package files predate imported targets and name each library in lists.
+find_package(MPI REQUIRED COMPONENTS C)
+find_path(TRILINOS_INCLUDE Tpetra_Core.hpp PATH_SUFFIXES trilinos REQUIRED)
+add_library(trilinos INTERFACE)
+target_include_directories(trilinos SYSTEM INTERFACE ${TRILINOS_INCLUDE})
+target_compile_definitions(trilinos INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+foreach(name tpetraext tpetra tpetraclassic kokkoskernels teuchoskokkoscomm teuchoskokkoscompat teuchoscomm
+             teuchosnumerics teuchosparameterlist teuchoscore kokkoscontainers kokkoscore)
+  find_library(TRILINOS_${name} NAMES trilinos_${name} ${name} REQUIRED)
+  target_link_libraries(trilinos INTERFACE ${TRILINOS_${name}})
+endforeach()
+target_link_libraries(trilinos INTERFACE MPI::MPI_C)

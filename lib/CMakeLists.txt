@@ -1,0 +1,76 @@
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(ZLIB REQUIRED)
+
+add_library(expodyn_io STATIC io/command.cpp io/files.cpp io/memory.cpp io/progress.cpp io/text.cpp)
+target_include_directories(expodyn_io PUBLIC ${PROJECT_SOURCE_DIR} include)
+target_link_libraries(expodyn_io PUBLIC fmt::fmt PRIVATE ZLIB::ZLIB)
+
+add_library(
+  expodyn_sparse STATIC
+  sparse/block_kernels.cpp
+  sparse/blocks.cpp
+  sparse/csr.cpp
+  sparse/kernels.cpp
+  sparse/matrix_market_reader.cpp
+  sparse/matrix_market_writer.cpp
+  sparse/ordering.cpp
+  sparse/panel_builder.cpp
+  sparse/panels.cpp
+  sparse/parallel.cpp
+  sparse/product.cpp
+  sparse/team.cpp)
+target_link_libraries(expodyn_sparse PUBLIC expodyn_io OpenMP::OpenMP_CXX PRIVATE hwy::hwy ZLIB::ZLIB)
+# Tiles are arrays of vectors, which the scalable instruction sets do not allow.
+target_compile_definitions(
+  expodyn_sparse PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+
+add_library(
+  expodyn_expm STATIC
+  expm/action.cpp
+  expm/conditioning.cpp
+  expm/exponential.cpp
+  expm/fill.cpp
+  expm/paper.cpp
+  expm/power_norms.cpp
+  expm/public_interface.cpp
+  expm/real_form.cpp
+  expm/squaring.cpp
+  expm/taylor.cpp)
+target_link_libraries(expodyn_expm PUBLIC expodyn_sparse)
+
+if(EXPODYN_SOLVER)
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  find_path(CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+  find_library(CHOLMOD cholmod REQUIRED)
+  find_path(SPECTRA_INCLUDE Spectra/SymEigsSolver.h REQUIRED)
+  add_library(
+    expodyn_integrate STATIC
+    integrate/action_form.cpp
+    integrate/approximate.cpp
+    integrate/block_generator.cpp
+    integrate/central_difference.cpp
+    integrate/cholesky.cpp
+    integrate/classical.cpp
+    integrate/expansion.cpp
+    integrate/exponential.cpp
+    integrate/forcing.cpp
+    integrate/intervals.cpp
+    integrate/lanczos.cpp
+    integrate/matrix_form.cpp
+    integrate/matrix_generator.cpp
+    integrate/mode_response.cpp
+    integrate/modes.cpp
+    integrate/newmark.cpp
+    integrate/plan.cpp
+    integrate/recurrence.cpp
+    integrate/rounding.cpp
+    integrate/rung.cpp
+    integrate/scaling.cpp
+    integrate/signal.cpp
+    integrate/system.cpp
+    integrate/validation.cpp)
+  target_include_directories(expodyn_integrate SYSTEM PRIVATE ${CHOLMOD_INCLUDE} ${SPECTRA_INCLUDE})
+  target_link_libraries(expodyn_integrate PUBLIC expodyn_expm PRIVATE Eigen3::Eigen ${CHOLMOD})
+endif()

@@ -1,0 +1,233 @@
+#include "lib/expm/exponential.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lib/expm/conditioning.hpp"
+#include "lib/expm/taylor.hpp"
+#include "lib/io/errors.hpp"
+#include "lib/io/memory.hpp"
+#include "lib/sparse/ordering.hpp"
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::expm {
+namespace {
+
+using sparse::lanes;
+
+/// Up to this size a filter saves nothing, so everything is kept, and small entries are right as well as large ones.
+constexpr Index small_matrix = 64;
+
+/// The tolerance is shared between the last product, the earlier ones, and the entries dropped at the very end.
+constexpr double last_share = 0.35;
+constexpr double earlier_share = 0.25;
+constexpr double final_share = 0.25;
+
+/// What the squarings are assumed to make of an earlier error, beyond doubling it. The bound checks this afterwards.
+constexpr double assumed_hump = 1e3;
+
+[[noreturn]] void overflow() { give_up("overflow: the exponential has entries beyond the largest double, 1.8e308"); }
+
+RowNorms finite_norms(const SplitMatrix& f) {
+  const RowNorms norms = row_norms(f);
+  if (!std::isfinite(norms.largest_sum)) overflow();
+  return norms;
+}
+
+}  // namespace
+
+Exponentiation::Exponentiation(Csr h, Request request) : request_(std::move(request)) {
+  const double given_norm = sparse::norm(h.value);
+  first_aim_ = request_.tolerance * request_.expected_share;
+  exponent_ = balance(h);
+  if (!exponent_.empty()) {
+    const auto [lowest, highest] = std::minmax_element(exponent_.begin(), exponent_.end());
+    scaling_spread_ = std::ldexp(1.0, *highest - *lowest);
+    first_aim_ *= std::min(1.0, 0.25 * given_norm / sparse::norm(h.value) / scaling_spread_);
+  }
+  // Near the identity, the increment is what the user is after: it gets the tolerance for itself.
+  first_aim_ *= std::min(1.0, sparse::norm(h.value) / std::sqrt(h.rows));
+  if (h.rows <= small_matrix) first_aim_ *= 1e-60;
+
+  shift_ = request_.wanted == Wanted::increment ? 0 : choose_shift(h);
+  if (shift_ != 0) h = shifted(h, shift_);
+  order_ = sparse::cluster_ordering(h, lanes);
+  h_ = std::is_sorted(order_.begin(), order_.end()) ? std::move(h) : sparse::permute(h, order_);
+  if (!exponent_.empty()) {
+    const auto given = exponent_;
+    for (Index i = 0; i < h_.rows; ++i) exponent_[i] = given[order_[i]];
+  }
+
+  norms_.emplace(h_);
+  const double limit = h_.rows <= small_matrix ? 1 : series_limit(h_);
+  const int finest = norms_->halvings_to(h_.rows <= small_matrix ? 1 : 0.5);
+  fill_.emplace(h_, *norms_, limit, finest, [&](int j) { return level_budget(first_aim_, j, finest); });
+  const bool one_pass = request_.wanted == Wanted::diagonal && norms_->halvings_to(limit) == 0;
+  base_ = one_pass ? 0 : fill_->best_base(0, request_.memory);
+}
+
+/// An error made j halvings before the end is doubled j times.
+double Exponentiation::level_budget(double aim, int halvings, int base) const {
+  return halvings == 0 ? last_share * aim : std::ldexp(earlier_share * aim / (assumed_hump * base), -halvings);
+}
+
+sparse::Allowance Exponentiation::allowance(double budget, int halvings, double held) const {
+  const double copies = halvings == 0 ? 1 + request_.copy_factor : 1;
+  sparse::Allowance result{budget, std::min(request_.memory - held, request_.memory / copies)};
+  if (request_.progress) {
+    const auto stage = halvings == base_ ? "Taylor series" : fmt::format("squaring {} of {}", base_ - halvings, base_);
+    result.progress = [this, stage](double fraction) { request_.progress(stage, fraction); };
+  }
+  return result;
+}
+
+void Exponentiation::refuse_fill(double bytes, bool at_least) const {
+  give_up(
+      "the exponential is too dense: {} {:.0f} entries a row in {} rows need {}, and the memory limit is {}. Apply it "
+      "to vectors without forming it (--apply, expm_multiply), ask for the diagonal alone, or try a looser tolerance, "
+      "a smaller scale or a higher limit",
+      at_least ? "at least" : "an estimated", bytes / sparse::tile_bytes / sparse::panel_count(h_.rows), h_.rows,
+      io::format_bytes(bytes * (1 + request_.copy_factor)), io::format_bytes(request_.memory));
+}
+
+// An error B in F = e^(τH) ends as Σ e^(sH)·B·e^((1 - τ - s)H) over 1/τ values of s. Each product of two norms is
+// bounded through the logarithmic norm, or through the envelope hump·growthᵗ of the norms that were seen on the way.
+double Exponentiation::propagated_error(const std::vector<Stage>& stages) const {
+  double error = stages[0].loss;
+  const double log_growth = std::log(stages[0].norms.largest_sum);
+  if (base_ == 0 || stages[0].norms.largest_sum == 0) return error;
+  double log_hump = 0;
+  for (int j = 1; j <= base_; ++j) {
+    log_hump = std::max(log_hump, std::log(stages[j].norms.largest_sum) - std::ldexp(log_growth, -j));
+  }
+  const double mu = logarithmic_norm(h_);
+  for (int j = 1; j <= base_; ++j) {
+    const double rest = 1 - std::ldexp(1.0, -j);
+    const double log_gain = std::min(mu * rest, 2 * log_hump + log_growth * rest);
+    if (stages[j].loss > 0) error += std::exp(std::log(stages[j].loss) + j * std::log(2.0) + log_gain);
+  }
+  return error;
+}
+
+/// Drops the last negligible entries, undoes the shift and the balancing, and returns the Frobenius norm.
+long double Exponentiation::restore(SplitMatrix& f, double budget) const {
+  int power = 0;
+  const long double growth = std::exp(static_cast<long double>(std::clamp(shift_, -5000.0, 5000.0)));
+  const bool plain = exponent_.empty() && std::abs(shift_) < 600;
+  const auto factor = static_cast<double>(plain ? growth : std::frexp(growth, &power));
+  const double taken = request_.wanted == Wanted::increment ? 1 : 0;
+  const auto exponent = [&](Offset i) { return exponent_.empty() || i >= h_.rows ? 0 : exponent_[i]; };
+  Vector norms(f.increment.panels.size());
+  sparse::parallel_for(count(norms), 64, [&](Offset begin, Offset end) {
+    for (Offset p = begin; p < end; ++p) {
+      sparse::Panel& panel = f.increment.panels[p];
+      for (Index lane = 0; lane < std::min<Offset>(lanes, h_.rows - p * lanes); ++lane) {
+        panel.tile[lane].lane[lane] += f.identity[p * lanes + lane] - taken;
+      }
+      for (Index k = 0; k < count(panel.tile); ++k) {
+        auto& tile = panel.tile[k].lane;
+        const double threshold = budget / count(panel.tile);
+        const double diagonal = k < lanes ? tile[k] : 0;
+        for (double& value : tile) value = std::abs(value) > threshold ? factor * value : 0;
+        if (k < lanes) tile[k] = factor * diagonal;
+        for (Index lane = 0; lane < lanes && !plain; ++lane) {
+          tile[lane] = std::ldexp(tile[lane], power + exponent(p * lanes + lane) - exponent(panel.column[k]));
+        }
+      }
+      const std::span<const double> values(panel.tile.front().lane.data(), panel.tile.size() * lanes);
+      norms[p] = sparse::norm(values);
+      if (!std::isfinite(norms[p])) norms[p] = sparse::max_norm(values);
+      if (!std::isfinite(norms[p])) overflow();
+    }
+  });
+  long double squares = 0;
+  for (const long double norm : norms) squares += norm * norm;
+  return std::sqrt(squares);
+}
+
+/// The method itself. Returns the result and a bound on the Frobenius norm of its error.
+std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
+  // The determinant gives a lower bound on the typical row norm, and the sample an estimate.
+  const Vector diagonal = sparse::diagonal(h_);
+  const double mean = std::ldexp(std::accumulate(diagonal.begin(), diagonal.end(), 0.0) / h_.rows, -base_);
+  const double first_norm = std::max(std::exp(mean), 0.5 * std::min(fill_->level(base_).row_norm, 1e100));
+
+  const bool diagonal_only = request_.wanted == Wanted::diagonal && base_ == 0;
+  auto series = taylor_increment(ScaledMatrix(h_, *norms_, base_),
+                                 allowance(level_budget(aim, base_, base_) * first_norm, base_, 0), diagonal_only);
+  SplitMatrix f(std::move(series.increment.matrix));
+  if (base_ > 0) f.fold_decayed_rows();
+  std::vector<Stage> stages(base_ + 1);
+  stages[base_] = {series.increment.loss, finite_norms(f)};
+
+  for (int j = base_ - 1; j >= 0; --j) {
+    const double next_norm = typical_norm_of_square(f);
+    const double budget = std::isfinite(next_norm) ? level_budget(aim, j, base_) * next_norm : 0;
+    auto squared = square(f, allowance(budget, j, bytes(f.increment)));
+    f = std::move(squared.matrix);
+    stages[j] = {squared.loss, finite_norms(f)};
+  }
+
+  const double final_budget = final_share * aim * stages[0].norms.typical;
+  const long double error = propagated_error(stages) + final_budget;
+  const long double norm = restore(f, final_budget);
+  const long double scale = std::exp(std::min<long double>(shift_, 5000)) * scaling_spread_ * std::sqrt(h_.rows);
+  return {{std::move(f.increment), order_, series.terms, base_, norm}, error > 0 ? error * scale : 0};
+}
+
+Exponential Exponentiation::run(const Measure& measure) const {
+  if (request_.wanted != Wanted::diagonal || base_ > 0) {
+    // The sample is filtered a little more finely than the result will be, hence the margin.
+    for (int j = 0; j <= base_; ++j) {
+      if (!fill_->level(j).measured || fill_->bytes(j) <= 2 * request_.memory) continue;
+      refuse_fill(fill_->bytes(j), j > 0);
+    }
+  }
+  constexpr int last_try = 4;
+  double aim = first_aim_;
+  for (int trial = 1;; ++trial) {
+    try {
+      auto [result, error] = attempt(aim);
+      const long double norm = measure ? measure(result) : result.norm;
+      result.error_bound = norm > 0 ? static_cast<double>(error / norm) : 0;
+      if (result.error_bound <= request_.tolerance || aim == 0) return std::move(result);
+      aim = trial < last_try ? aim * request_.tolerance / result.error_bound / 16 : 0;
+    } catch (const sparse::TooLarge& excess) {
+      refuse_fill(excess.bytes, base_ > 0);
+    }
+  }
+}
+
+void apply(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product) {
+  using sparse::block_width;
+  const Offset n = result.matrix.rows;
+  if (vectors < 8) {
+    Vector x(sparse::padded(result.matrix.rows));
+    Vector y(x.size());
+    for (Index column = 0; column < vectors; ++column) {
+      for (Offset i = 0; i < n; ++i) x[i] = v[result.order[i] + column * n];
+      sparse::multiply(result.matrix, {}, x, y);
+      for (Offset i = 0; i < n; ++i) product[result.order[i] + column * n] = y[i];
+    }
+    return;
+  }
+  // Both copies run along the caller's columns and scatter into ours, a whole cache line at a time where they can.
+  const auto position = sparse::positions(result.order, result.matrix.rows);
+  Vector x(Offset{sparse::padded(result.matrix.rows)} * block_width);
+  std::vector<sparse::Tile> y(result.matrix.panels.size() * block_width);
+  for (Index first = 0; first < vectors; first += block_width) {
+    const Index width = std::min(block_width, vectors - first);
+    sparse::parallel_for(n, 256, [&](Offset begin, Offset end) {
+      for (Index k = 0; k < width; ++k) {
+        for (Offset i = begin; i < end; ++i) x[Offset{position[i]} * block_width + k] = v[i + (first + k) * n];
+      }
+    });
+    sparse::multiply_block(result.matrix, x, y);
+    sparse::parallel_for(width, 1, [&](Offset k, Offset) {
+      double* const column = &product[(first + k) * n];
+      for (Offset i = 0; i < n; ++i) column[result.order[i]] = y[i / lanes * block_width + k].lane[i % lanes];
+    });
+  }
+}
+
+}  // namespace expodyn::expm

@@ -1,0 +1,79 @@
+// The filtered exponential of a real matrix, to a tolerance in the Frobenius norm.
+#pragma once
+
+#include <optional>
+
+#include "lib/expm/fill.hpp"
+#include "lib/expm/squaring.hpp"
+#include "lib/io/progress.hpp"
+
+namespace expodyn::expm {
+
+enum class Wanted { exponential, increment, diagonal };
+
+struct Request {
+  Wanted wanted = Wanted::exponential;
+  double tolerance = 1e-16;
+  double memory = HUGE_VAL;
+  io::Progress progress = nullptr;
+  /// The memory that the caller will need for each byte of the result, beside the result itself.
+  double copy_factor = 0;
+  /// The norm of what the caller will take from the result, over the result's norm, as far as can be foreseen.
+  double expected_share = 1;
+};
+
+struct Exponential {
+  /// Entry (i, j) belongs at (order[i], order[j]).
+  sparse::PanelMatrix matrix;
+  std::vector<Index> order;
+  int taylor_terms = 0;
+  int squarings = 0;
+  /// The Frobenius norm. Long, because it can exceed the range of the entries.
+  long double norm = 0;
+  /// Truncation plus filtering, relative to the norm that the tolerance refers to.
+  double error_bound = 0;
+};
+
+/// The norm of what the caller takes from a result. Without one, the tolerance refers to the result's own norm.
+using Measure = std::function<long double(const Exponential&)>;
+
+class Exponentiation {
+ public:
+  /// Balances, shifts and orders h, and samples the fill. Rows must have ascending columns.
+  Exponentiation(Csr h, Request request);
+
+  /// On one core.
+  [[nodiscard]] double estimated_seconds() const { return fill_->seconds(base_, 0); }
+
+  /// Computes, checks the error bound against the tolerance, and computes again more finely if it has to.
+  [[nodiscard]] Exponential run(const Measure& measure = nullptr) const;
+
+ private:
+  struct Stage {
+    double loss = 0;
+    RowNorms norms;
+  };
+
+  [[nodiscard]] double level_budget(double aim, int halvings, int base) const;
+  [[nodiscard]] sparse::Allowance allowance(double budget, int halvings, double held) const;
+  [[nodiscard]] double propagated_error(const std::vector<Stage>& stages) const;
+  [[nodiscard]] std::pair<Exponential, long double> attempt(double aim) const;
+  [[nodiscard]] long double restore(SplitMatrix& f, double budget) const;
+  [[noreturn]] void refuse_fill(double bytes, bool at_least) const;
+
+  Request request_;
+  Csr h_;
+  std::vector<Index> order_;
+  std::vector<int> exponent_;
+  double shift_ = 0;
+  double scaling_spread_ = 1;
+  double first_aim_ = 0;
+  std::optional<PowerNorms> norms_;
+  std::optional<FillEstimate> fill_;
+  int base_ = 0;
+};
+
+/// result·v, in the caller's numbering. `v` holds `vectors` columns, one after the other, and so does `product`.
+void apply(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product);
+
+}  // namespace expodyn::expm

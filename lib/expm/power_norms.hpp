@@ -1,0 +1,35 @@
+// Bounds on the norms of a matrix's powers, and what follows from them for its Taylor series.
+#pragma once
+
+#include "lib/sparse/csr.hpp"
+
+namespace expodyn::expm {
+
+/// Bounds on ‖Hʲ‖ in the largest row sum, from a few products of |H| with a vector of ones. Unlike the Frobenius norm
+/// they do not grow with the size of H, and unlike ‖H‖ʲ they see through hubs, bad scaling and nilpotency.
+class PowerNorms {
+ public:
+  explicit PowerNorms(const Csr& h);
+
+  /// The rate at which the powers grow: the least ‖Hʲ‖^(1/j) that was computed.
+  [[nodiscard]] double radius() const { return radius_; }
+
+  /// The fewest halvings that bring the radius down to `limit`.
+  [[nodiscard]] int halvings_to(double limit) const;
+
+  /// Entry k bounds what the terms after the k-th add to the series of scale·H, for each unit in term k:
+  /// Σ_{j≥1} ‖(scale·H)ʲ‖·k!/(k + j)!. The last entry holds for all later terms.
+  [[nodiscard]] Vector tail_factors(double scale) const;
+
+  /// A bound on ‖I - e^(-A)·(the first `terms` terms of e^A)‖ for A = scale·H: the paper's (4.5), with norms of powers.
+  [[nodiscard]] double relative_truncation(double scale, int terms) const;
+
+ private:
+  [[nodiscard]] double log_norm(int power) const;
+
+  Vector log_norms_;
+  int slowest_ = 1;
+  double radius_ = 0;
+};
+
+}  // namespace expodyn::expm

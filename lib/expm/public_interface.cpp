@@ -1,0 +1,263 @@
+// The functions of sparse_expm/expm.hpp, each as a request to the one method.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lib/expm/action.hpp"
+#include "lib/expm/exponential.hpp"
+#include "lib/expm/real_form.hpp"
+#include "lib/io/errors.hpp"
+#include "lib/io/memory.hpp"
+#include "lib/sparse/ordering.hpp"
+#include "lib/sparse/parallel.hpp"
+#include "sparse_expm/expm.hpp"
+
+namespace sparse_expm {
+namespace {
+
+using namespace expodyn;
+namespace method = expodyn::expm;
+using method::real_parts;
+using method::real_view;
+using method::Wanted;
+
+/// Compressed rows take 12 bytes an entry, and tiles, which hold some zeros, about 11.
+constexpr double compressed_copy = 1.1;
+
+const Options& checked(const Options& options) {
+  if (!(options.tolerance > 0 && options.tolerance < 1)) {
+    refuse("the tolerance is {}; expected a number above 0 and below 1", options.tolerance);
+  }
+  if (options.threads < 0 || options.threads > 4096) refuse("{} threads; expected 0 to 4096", options.threads);
+  return options;
+}
+
+/// What every call shares: checked options, threads, the clock and the report.
+template <class Scalar>
+class Call {
+ public:
+  Call(const CsrMatrix<Scalar>& h, const Options& options)
+      : options_(checked(options)), threads_(options.threads), real_(method::to_real_form(h)) {
+    report_.rows = h.rows;
+  }
+
+  [[nodiscard]] const Csr& real() const { return real_; }
+  Csr take_real() { return std::move(real_); }
+  Report& report() { return report_; }
+
+  /// A complex result is read from half of the rows, which might hold all of the error.
+  [[nodiscard]] double real_tolerance() const { return options_.tolerance / std::sqrt(real_parts<Scalar>); }
+
+  [[nodiscard]] method::Request request(Wanted wanted, double copy_factor, double expected_share = 1) const {
+    // Asking the system takes longer than a small exponential does.
+    const bool surely_fits = real_.rows <= 256;
+    const double memory = options_.max_memory > 0 ? double(options_.max_memory)
+                          : surely_fits           ? HUGE_VAL
+                                                  : io::default_memory_limit();
+    return {wanted, real_tolerance(), memory, options_.progress, copy_factor, expected_share};
+  }
+
+  method::Exponential run(const method::Exponentiation& job, const method::Measure& measure = nullptr) {
+    auto result = job.run(measure);
+    report_.taylor_terms = result.taylor_terms;
+    report_.squarings = result.squarings;
+    report_.error_bound = result.error_bound * std::sqrt(real_parts<Scalar>);
+    return result;
+  }
+
+  method::Exponential run(Csr h, const method::Request& request, const method::Measure& measure = nullptr) {
+    return h.rows == 0 ? method::Exponential{} : run(method::Exponentiation(std::move(h), request), measure);
+  }
+
+  void finish(Offset nonzeros, Report* report) {
+    report_.nonzeros = nonzeros;
+    report_.seconds = clock_.seconds();
+    if (report != nullptr) *report = report_;
+  }
+
+  CsrMatrix<Scalar> finish(Csr real, Report* report) {
+    auto result = method::from_real_form<Scalar>(std::move(real));
+    finish(sparse::nonzeros(result), report);
+    return result;
+  }
+
+ private:
+  io::Stopwatch clock_;
+  const Options& options_;
+  sparse::ThreadScope threads_;
+  Csr real_;
+  Report report_;
+};
+
+template <class Scalar>
+CsrMatrix<Scalar> whole_matrix(Wanted wanted, const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
+  Call call(h, options);
+  const auto request = call.request(wanted, compressed_copy);
+  auto result = call.run(call.take_real(), request);
+  Csr real = sparse::to_csr(result.matrix, result.order);
+  result = {};
+  return call.finish(std::move(real), report);
+}
+
+/// The exponential of [H I 0; 0 0 I; 0 0 0], with k identities, has φₖ(H) in its upper right block.
+Csr phi_generator(int k, const Csr& h) {
+  const Index n = h.rows;
+  Csr generator{.columns = (k + 1) * n};
+  for (Index i = 0; i < generator.columns; ++i) {
+    if (i < n) sparse::for_row(h, i, [&](Index j, double value) { sparse::append(generator, j, value); });
+    if (i < k * n) sparse::append(generator, i + n, 1.0);
+    sparse::end_row(generator);
+  }
+  return generator;
+}
+
+template <class Scalar>
+DenseMatrix<Scalar> finite(DenseMatrix<Scalar> product) {
+  if (!std::isfinite(sparse::max_norm(real_view(product.value)))) {
+    give_up("overflow: the product has entries beyond the largest double, 1.8e308");
+  }
+  return product;
+}
+
+}  // namespace
+
+template <class Scalar>
+CsrMatrix<Scalar> expm(const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
+  return whole_matrix(Wanted::exponential, h, options, report);
+}
+
+template <class Scalar>
+CsrMatrix<Scalar> expm1(const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
+  return whole_matrix(Wanted::increment, h, options, report);
+}
+
+template <class Scalar>
+CsrMatrix<Scalar> phi(int k, const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
+  if (k < 0 || k > 20) refuse("phi of order {}; expected 0 to 20", k);
+  if (k == 0) return expm(h, options, report);
+  Call call(h, options);
+  const Index n = call.real().rows;
+  if (Offset{n} * (k + 1) > 1 << 30) refuse("phi of order {} takes {} rows; the limit is 2^30", k, Offset{n} * (k + 1));
+  const double share = 0.1 / std::tgamma(k + 2.0) / (1 + sparse::norm(call.real().value) / std::sqrt(n + 1));
+  std::vector<Index> last_block(Offset{n} * (k + 1), -1);
+  std::iota(last_block.end() - n, last_block.end(), 0);
+  Csr block;
+  call.run(phi_generator(k, call.real()), call.request(Wanted::exponential, 2 * compressed_copy, share),
+           [&](const method::Exponential& result) {
+             block = sparse::to_csr(result.matrix, result.order);
+             block = sparse::select(block, sparse::natural_ordering(n), last_block, n);
+             return sparse::norm(block.value);
+           });
+  return call.finish(std::move(block), report);
+}
+
+template <class Scalar>
+DenseMatrix<Scalar> expm_multiply(const CsrMatrix<Scalar>& h, const DenseMatrix<Scalar>& v, const Options& options,
+                                  Report* report) {
+  Call call(h, options);
+  method::check_block(v, h.rows);
+  DenseMatrix<Scalar> product{v.rows, v.columns, std::vector<Scalar>(v.value.size())};
+  const method::SeriesAction series(call.real(), options.tolerance);
+  const double series_seconds = series.estimated_seconds(v.columns);
+  if (series.steps() > 4 && !v.value.empty()) {
+    const method::Exponentiation job(call.real(), call.request(Wanted::exponential, 0, 0.1 / std::sqrt(h.rows)));
+    try {
+      // Many steps also gather more rounding than a few squarings do.
+      if (job.estimated_seconds() < std::max(series_seconds, 0.01)) {
+        const long double size = sparse::norm(real_view(v.value));
+        const auto result = call.run(job, [&](const method::Exponential& formed) {
+          method::apply(formed, real_view(v.value), v.columns, real_view(product.value));
+          return sparse::norm(real_view(product.value)) / size;
+        });
+        call.finish(sparse::nonzeros(result.matrix), report);
+        return finite(std::move(product));
+      }
+    } catch (const LimitError&) {
+      if (series_seconds > 1e5) throw;
+    }
+  }
+  series.apply(real_view(v.value), v.columns, real_view(product.value), options.progress);
+  call.report().taylor_terms = series.terms();
+  call.report().taylor_steps = static_cast<Offset>(std::min(series.steps(), 1e18));
+  call.report().error_bound = series.error_bound();
+  call.finish(0, report);
+  return finite(std::move(product));
+}
+
+template <class Scalar>
+std::vector<Scalar> expm_diagonal(const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
+  Call call(h, options);
+  std::vector<Scalar> diagonal(h.rows);
+  // The imaginary parts lie beside the diagonal of the real form, possibly outside its diagonal blocks.
+  const auto request = call.request(real_parts<Scalar> == 1 ? Wanted::diagonal : Wanted::exponential, 0, 0.05);
+  call.run(call.take_real(), request, [&](const method::Exponential& result) {
+    const auto parts = real_view(diagonal);
+    for (Index i = 0; i < result.matrix.rows; ++i) {
+      const sparse::Panel& panel = result.matrix.panels[i / sparse::lanes];
+      const Index row = result.order[i];
+      parts[row] = 0;
+      for (Index k = 0; k < count(panel.column); ++k) {
+        if (panel.column[k] >= result.matrix.rows) continue;
+        if (result.order[panel.column[k]] != row - row % real_parts<Scalar>) continue;
+        parts[row] = panel.tile[k].lane[i % sparse::lanes];
+        break;
+      }
+    }
+    return sparse::norm(parts);
+  });
+  call.finish(h.rows - std::count(diagonal.begin(), diagonal.end(), Scalar{}), report);
+  return diagonal;
+}
+
+template <class Scalar>
+struct Exponential<Scalar>::Stored {
+  method::Exponential result;
+  Report report;
+  int threads = 0;
+};
+
+template <class Scalar>
+Exponential<Scalar>::Exponential(const CsrMatrix<Scalar>& h, const Options& options) {
+  Call call(h, options);
+  const auto request = call.request(Wanted::exponential, 0);
+  auto stored = std::make_shared<Stored>(Stored{call.run(call.take_real(), request), {}, options.threads});
+  call.finish(sparse::nonzeros(stored->result.matrix), &stored->report);
+  stored_ = std::move(stored);
+}
+
+template <class Scalar>
+DenseMatrix<Scalar> Exponential<Scalar>::apply(const DenseMatrix<Scalar>& v) const {
+  const sparse::ThreadScope threads(stored_->threads);
+  method::check_block(v, static_cast<Index>(stored_->report.rows));
+  DenseMatrix<Scalar> product{v.rows, v.columns, std::vector<Scalar>(v.value.size())};
+  if (!v.value.empty()) method::apply(stored_->result, real_view(v.value), v.columns, real_view(product.value));
+  return finite(std::move(product));
+}
+
+template <class Scalar>
+CsrMatrix<Scalar> Exponential<Scalar>::matrix() const {
+  const sparse::ThreadScope threads(stored_->threads);
+  return method::from_real_form<Scalar>(sparse::to_csr(stored_->result.matrix, stored_->result.order));
+}
+
+template <class Scalar>
+const Report& Exponential<Scalar>::report() const {
+  return stored_->report;
+}
+
+template Csr expm(const Csr&, const Options&, Report*);
+template Csr expm1(const Csr&, const Options&, Report*);
+template Csr phi(int, const Csr&, const Options&, Report*);
+template DenseMatrix<double> expm_multiply(const Csr&, const DenseMatrix<double>&, const Options&, Report*);
+template Vector expm_diagonal(const Csr&, const Options&, Report*);
+template class Exponential<double>;
+
+using ComplexCsr = CsrMatrix<Complex>;
+template ComplexCsr expm(const ComplexCsr&, const Options&, Report*);
+template ComplexCsr expm1(const ComplexCsr&, const Options&, Report*);
+template ComplexCsr phi(int, const ComplexCsr&, const Options&, Report*);
+template DenseMatrix<Complex> expm_multiply(const ComplexCsr&, const DenseMatrix<Complex>&, const Options&, Report*);
+template std::vector<Complex> expm_diagonal(const ComplexCsr&, const Options&, Report*);
+template class Exponential<Complex>;
+
+}  // namespace sparse_expm

@@ -1,0 +1,41 @@
+// Squaring that keeps track of the incremental part, for as long as that helps.
+#pragma once
+
+#include "lib/sparse/product.hpp"
+
+namespace expodyn::expm {
+
+/// F = diag(identity) + increment, where each entry of `identity` is 1 or 0.
+///
+/// While a diagonal entry is near 1, adding the 1 would round away the increment's digits. Once it has decayed, keeping
+/// the 1 apart would cancel its own. So each row keeps its 1 apart until its diagonal entry falls below a half.
+struct SplitMatrix {
+  explicit SplitMatrix(sparse::PanelMatrix minus_identity);
+
+  void fold_decayed_rows();
+  /// y = F·x, both padded.
+  void apply(std::span<const double> x, std::span<double> y) const { sparse::multiply(increment, identity, x, y); }
+
+  sparse::PanelMatrix increment;
+  Vector identity;
+};
+
+struct Squared {
+  SplitMatrix matrix;
+  double loss = 0;
+};
+
+/// F², filtered: T ← 2T + T² in the rows and columns that keep their 1 apart.
+Squared square(const SplitMatrix& f, const sparse::Allowance& allowance);
+
+struct RowNorms {
+  double largest_sum = 0;  ///< ‖F‖ in the largest row sum; not finite after an overflow
+  double typical = 0;      ///< the Frobenius norm over √n
+};
+
+RowNorms row_norms(const SplitMatrix& f);
+
+/// The typical row norm of F², from two products with a fixed vector of random signs.
+double typical_norm_of_square(const SplitMatrix& f);
+
+}  // namespace expodyn::expm

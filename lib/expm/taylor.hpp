@@ -1,0 +1,55 @@
+// The Taylor series with filtered terms, summed one panel at a time.
+//
+// Row i of term k is row i of term k - 1 times H/k: no row needs another. So each panel runs through its whole series
+// in a small workspace, no term is ever stored, and every panel stops as soon as its own terms are negligible.
+#pragma once
+
+#include "lib/expm/power_norms.hpp"
+#include "lib/sparse/kernels.hpp"
+#include "lib/sparse/panel_builder.hpp"
+#include "lib/sparse/product.hpp"
+
+namespace expodyn::expm {
+
+/// scale·h, with the factors from PowerNorms::tail_factors.
+struct ScaledMatrix {
+  ScaledMatrix(const Csr& matrix, const PowerNorms& norms, int halvings);
+
+  const Csr& h;
+  double scale;
+  Vector tail_factors;
+};
+
+/// One thread's workspace.
+class PanelSeries {
+ public:
+  struct Outcome {
+    double loss = 0;  ///< truncation plus filtering, as a sum of magnitudes in any row
+    int terms = 0;
+    double nanoseconds = 0;  ///< a model of the cost, the same on every machine
+  };
+
+  /// Panel p of e^A - I or, given a panel `start`, start·e^A. With `block_only`, just the diagonal block is stored.
+  Outcome sum(const ScaledMatrix& a, Index p, const sparse::Panel* start, double budget, sparse::Panel& result,
+              bool block_only = false);
+
+ private:
+  Index begin_series(Index p, Index rows, const sparse::Panel* start);
+  Offset look_up_rows(const Csr& h, Index active);
+
+  sparse::PanelBuilder builder_;
+  std::vector<sparse::Tile> term_;
+  std::vector<sparse::Tile> next_;
+  std::vector<Index> active_;
+  std::vector<sparse::kernels::SlotRow> rows_;
+  std::vector<Index> slots_;
+};
+
+struct TaylorSum {
+  sparse::Filtered increment;  ///< e^A - I
+  int terms = 0;               ///< the most that any panel needed
+};
+
+TaylorSum taylor_increment(const ScaledMatrix& a, const sparse::Allowance& allowance, bool diagonal_only = false);
+
+}  // namespace expodyn::expm

@@ -1,0 +1,157 @@
+// The stepping loop of the exponential method, for either form.
+#include "lib/integrate/exponential.hpp"
+
+#include <algorithm>
+
+#include "lib/integrate/plan.hpp"
+
+namespace expodyn::integrate {
+namespace {
+
+class ExponentialIntegrator final : public Integrator {
+ public:
+  ExponentialIntegrator(const LinearSystem& system, const TimeGrid& grid, const ExponentialSettings& settings,
+                        const Context& context, Plan* plan)
+      : plan_(plan != nullptr ? *plan : own_plan_), task_(system, grid, settings.tolerance, context), form_(choose_form(task_, settings.form, false, plan_)) {
+    if (context.notice) context.notice(plan_.reason);
+    form_->build(plan_);
+    state_ = system.initial;
+    x_.resize(theta().layout().size);
+    y_.resize(x_.size());
+  }
+
+  void restart(const State& state, Offset step) override {
+    state_ = state;
+    step_ = step;
+    x_ = theta().pack(state);
+    sparse::add_scaled(x_, -1, form_->forcing().origin());
+    taken_ahead_ = ahead_.size();
+  }
+
+  const State& advance() override {
+    const double resolution = task_.grid.resolution();
+    const double to = task_.grid.time(step_ + 1);
+    for (double from = task_.grid.time(step_); from < to;) {
+      const double next_break = task_.sources.next_break(from + resolution);
+      const double stop = next_break < to - resolution ? next_break : to;
+      cross(from, stop);
+      if (next_break <= stop + resolution) apply_jumps(from, stop);
+      from = stop;
+    }
+    ++step_;
+    state_.time = to;
+    theta().unpack(x_, form_->forcing().origin().empty() ? nullptr : &task_.system.initial, state_);
+    return state_;
+  }
+
+ private:
+  [[nodiscard]] const Generator& theta() const { return form_->forcing().theta(); }
+
+  /// From one break or output time to the next, longest rungs first.
+  void cross(double from, double to) {
+    const double resolution = task_.grid.resolution();
+    for (double left = to - from; left > resolution;) {
+      try {
+        if (take_from_burst(from)) return;
+        const auto [rung, repeats] = form_->next_move(left);
+        if (rung == nullptr) return step_by_series(task_.sources.state(to - left, from + resolution), left);
+        const double start = left;
+        for (Offset k = 1; double(k) <= repeats; ++k) {
+          const Vector z = task_.sources.state(to - left, from + resolution);
+          rung->propagate(x_, y_);
+          add_responses(rung->response, z, y_);
+          accept(*rung, z, y_);
+          left = start - double(k) * rung->length;
+          if (task_.context.progress && k < Offset(repeats)) task_.context.progress("stepping", (to - left) / task_.grid.end());
+        }
+      } catch (const SpectrumExceeded&) {
+        form_->widen();
+      }
+    }
+  }
+
+  /// Where the next several steps are free of breaks, one expansion gives them all.
+  bool take_from_burst(double from) {
+    const Burst* const burst = form_->burst();
+    if (burst == nullptr) return false;
+    const double resolution = task_.grid.resolution();
+    const Vector z = task_.sources.state(from, from + resolution);
+    if (taken_ahead_ == ahead_.size()) {
+      const double end = from + double(burst->response.size()) * task_.grid.step();
+      const double limit = std::min(task_.sources.next_break(from + resolution), task_.grid.end());
+      if (from != task_.grid.time(step_) || end > limit + resolution) return false;
+      ahead_.resize(burst->response.size());
+      taken_ahead_ = ahead_.size();
+      burst->propagate(x_, ahead_);
+      for (std::size_t i = 0; i < ahead_.size(); ++i) add_responses(burst->response[i], z, ahead_[i]);
+      taken_ahead_ = 0;
+    }
+    accept(*burst->step, z, ahead_[taken_ahead_++]);
+    return true;
+  }
+
+  void accept(const Rung& rung, const Vector& z, Vector& next) {
+    if (does_work(z)) book(z, unit_work(task_.sources, rung, x_, z), rung.length);
+    x_.swap(next);
+  }
+
+  void step_by_series(const Vector& z, double length) {
+    book(z, form_->forcing().advance_by_series(x_, z, length), length);
+  }
+
+  [[nodiscard]] bool does_work(const Vector& z) const {
+    for (Index a = 0; a < count(z); ++a) {
+      if (z[a] != 0 && task_.sources.source_of(a).account != Account::none) return true;
+    }
+    return false;
+  }
+
+  /// Adds the work on x, and that on the initial velocity, which x leaves out.
+  void book(const Vector& z, const Vector& unit_work, double length) {
+    for (std::size_t s = 0; s < task_.sources.all().size(); ++s) {
+      const Source& source = task_.sources.all()[s];
+      if (source.account == Account::none) continue;
+      const auto state = std::span(z).subspan(source.first, source.signal.order());
+      double work = sparse::dot(state, std::span(unit_work).subspan(source.first));
+      if (const double power = form_->forcing().initial_power(s); power != 0) {
+        work += power * source.signal.integral(state, length);
+      }
+      (source.account == Account::work ? state_.work : state_.rate_work) += work;
+    }
+  }
+
+  /// A jump in an amplitude is an impulse of its rate force.
+  void apply_jumps(double from, double at) {
+    const double resolution = task_.grid.resolution();
+    for (std::size_t s = 0; s < task_.sources.all().size(); ++s) {
+      const Source& source = task_.sources.all()[s];
+      if (!source.is_rate) continue;
+      const Signal& amplitude = source.load->amplitude;
+      const double jump = amplitude.value(at, at + resolution) - amplitude.value(at, from + resolution);
+      const Vector& b = form_->forcing().vector(s);
+      sparse::add_scaled(x_, 0.5 * jump, b);
+      if (source.account != Account::none) state_.rate_work += jump * (sparse::dot(b, x_) + form_->forcing().initial_power(s));
+      sparse::add_scaled(x_, 0.5 * jump, b);
+    }
+  }
+
+  Plan own_plan_;
+  Plan& plan_;
+  Task task_;
+  std::unique_ptr<Form> form_;
+  State state_;
+  Offset step_ = 0;
+  Vector x_;
+  Vector y_;
+  std::vector<Vector> ahead_;
+  std::size_t taken_ahead_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Integrator> make_exponential(const LinearSystem& system, const TimeGrid& grid,
+                                             const ExponentialSettings& settings, const Context& context, Plan* plan) {
+  return std::make_unique<ExponentialIntegrator>(system, grid, settings, context, plan);
+}
+
+}  // namespace expodyn::integrate

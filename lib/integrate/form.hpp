@@ -1,0 +1,70 @@
+// What the two forms of the exponential step have in common.
+#pragma once
+
+#include "lib/integrate/exponential.hpp"
+#include "lib/integrate/intervals.hpp"
+#include "lib/integrate/rung.hpp"
+
+namespace expodyn::integrate {
+
+/// All that a form is planned from.
+struct Task {
+  Task(const LinearSystem& linear_system, const TimeGrid& time_grid, double tolerance, Context run_context);
+
+  const LinearSystem& system;
+  TimeGrid grid;
+  Context context;
+  Scaling scaling;
+  Sources sources;
+  std::vector<Interval> intervals;
+  /// What a step may lose, relative to the state, for each unit of its length.
+  double error_rate;
+};
+
+/// The time that two cores take to stream through `bytes`, again and again. It is a model, the same on every machine,
+/// so that a case is always planned alike.
+double streaming_seconds(double bytes);
+constexpr double modelled_cores = 2;
+
+/// Several output steps from one expansion.
+struct Burst {
+  const Rung* step = nullptr;
+  /// Sets results[i] to the free motion after i + 1 steps.
+  std::function<void(const Vector&, std::vector<Vector>&)> propagate;
+  /// The responses after i + 1 steps.
+  std::vector<std::vector<Vector>> response;
+};
+
+/// Thrown by a propagator that finds the spectrum wider than it was built for, before it gives any result.
+struct SpectrumExceeded : std::exception {};
+
+class Form {
+ public:
+  struct Move {
+    const Rung* rung = nullptr;  ///< none: the series crosses what is left
+    double repeats = 0;
+  };
+
+  virtual ~Form() = default;
+
+  [[nodiscard]] virtual const Estimate& estimate() const = 0;
+  /// Does the work that comes before stepping.
+  virtual void build(Plan& plan) = 0;
+
+  [[nodiscard]] virtual const Forcing& forcing() const = 0;
+  /// The first move across an interval of this length.
+  virtual Move next_move(double length) = 0;
+  virtual const Burst* burst() { return nullptr; }
+  /// After SpectrumExceeded: forgets all rungs, and builds the next ones on certain bounds.
+  virtual void widen() {}
+};
+
+/// The filtered e^H, stored.
+std::unique_ptr<Form> make_matrix_form(const Task& task);
+/// A lower bound on its time that costs next to nothing to find.
+double least_matrix_seconds(const Task& task);
+
+/// e^H·x by a polynomial in Θ.
+std::unique_ptr<Form> make_action_form(const Task& task);
+
+}  // namespace expodyn::integrate

@@ -1,0 +1,228 @@
+// The stored form. Squaring passes through e^(H/2^j) for every j on its way to e^H: a ladder. Where an amplitude breaks
+// within a step, or the last step is short, the rungs that the odd lengths need are kept as well.
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "lib/expm/fill.hpp"
+#include "lib/expm/squaring.hpp"
+#include "lib/expm/taylor.hpp"
+#include "lib/integrate/form.hpp"
+#include "lib/integrate/matrix_generator.hpp"
+#include "lib/io/memory.hpp"
+
+namespace expodyn::integrate {
+namespace {
+
+/// The scaled norm up to which the series is summed directly, and the least that is considered.
+constexpr double series_limit = 4;
+constexpr double finest_norm = 1.0 / 16;
+
+/// Levels count halvings of the ladder's top.
+struct Route {
+  int base = 0;    ///< where the series is summed
+  int target = 0;  ///< where the squarings end
+  std::vector<bool> kept;
+  double seconds = HUGE_VAL;
+  double bytes = HUGE_VAL;
+};
+
+class MatrixForm final : public Form {
+ public:
+  explicit MatrixForm(const Task& task)
+      : task_(task),
+        top_(ladder_top(task.intervals, task.grid)),
+        theta_(task.system, task.scaling, top_),
+        norms_(theta_.h()),
+        fill_(theta_.h(), norms_, series_limit, norms_.halvings_to(finest_norm), [&](int j) { return budget(j); }),
+        route_(best_route(0, -1)) {
+    update_estimate();
+  }
+
+  [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
+  [[nodiscard]] const Forcing& forcing() const override { return *forcing_; }
+
+  void build(Plan& plan) override {
+    forcing_.emplace(theta_, task_.sources);
+    auto f = sum_series(plan);
+    const int base = route_.base;
+    Rung rung = rung_by_series(*forcing_, length(base));
+    for (int j = base;; --j) {
+      rung.propagate = [f, &plan, bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
+        f->apply(x, y);
+        ++plan.products;
+        plan.bytes_streamed += bytes + 24.0 * double(x.size());
+      };
+      fill_.observe(j, double(sparse::tile_count(f->increment)) / count(f->increment.panels));
+      if (j > 0) route_ = best_route(0, j);
+      auto square = j > route_.target ? try_square(*f, j, base) : nullptr;
+      Rung next = square ? doubled(*forcing_, rung) : Rung{};
+      if (!square || route_.kept[j]) {
+        rungs_[j] = std::move(rung);
+        held_ += sparse::bytes(f->increment) + rung_bytes();
+      }
+      if (!square) {
+        route_.target = j;
+        break;
+      }
+      f = std::move(square);
+      rung = std::move(next);
+    }
+    update_estimate();
+    plan.matrix = estimate_;
+    plan.products = 0;
+    plan.bytes_streamed = 0;
+    plan.squarings = base - route_.target;
+    plan.nonzeros = sparse::nonzeros(f->increment);
+  }
+
+  Move next_move(double left) override {
+    for (const auto& [level, rung] : rungs_) {
+      if (const double times = repeats(left, rung.length, task_.grid.resolution()); times > 0) return {&rung, times};
+    }
+    return {};
+  }
+
+ private:
+  using Shared = std::shared_ptr<expm::SplitMatrix>;
+
+  [[nodiscard]] double length(int level) const { return std::ldexp(top_, -level); }
+  /// Each level gets an equal share of the error.
+  [[nodiscard]] double budget(int level) const {
+    return task_.error_rate * length(level) / (1 + norms_.halvings_to(1));
+  }
+  [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * theta_.layout().size; }
+  [[nodiscard]] double fixed_bytes() const {
+    return 12.0 * double(sparse::nonzeros(theta_.h())) + 128.0 * theta_.layout().size + 2 * rung_bytes();
+  }
+
+  [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
+    sparse::Allowance result{budget(level), task_.context.memory - fixed_bytes() - held_ - other_bytes};
+    if (task_.context.progress) result.progress = [this, stage](double done) { task_.context.progress(stage, done); };
+    return result;
+  }
+
+  /// Where the sample has missed a dense spot, the step is divided further.
+  Shared sum_series(Plan& plan) {
+    for (;;) {
+      try {
+        auto series = expm::taylor_increment({theta_.h(), norms_, route_.base}, allowance(route_.base, 0, "Taylor series"));
+        plan.taylor_terms = series.terms;
+        return std::make_shared<expm::SplitMatrix>(std::move(series.increment.matrix));
+      } catch (const sparse::TooLarge& excess) {
+        if (route_.base == fill_.finest()) {
+          give_up("the matrix form needs about {} even with the step divided by {:.0f}, and the memory limit is {}; try "
+                  "integrator.form: action",
+                  io::format_bytes(excess.bytes + fixed_bytes()), std::ldexp(1.0, route_.base),
+                  io::format_bytes(task_.context.memory));
+        }
+        route_ = best_route(route_.base + 1, -1);
+      }
+    }
+  }
+
+  /// Nothing if the square does not fit: the ladder then ends here.
+  [[nodiscard]] Shared try_square(const expm::SplitMatrix& f, int level, int base) const {
+    const auto stage = fmt::format("squaring {} of {}", base - level + 1, base - route_.target);
+    try {
+      auto squared = expm::square(f, allowance(level - 1, 1.12 * sparse::bytes(f.increment), stage));
+      return std::make_shared<expm::SplitMatrix>(std::move(squared.matrix));
+    } catch (const sparse::TooLarge&) {
+      return nullptr;
+    }
+  }
+
+  /// The time to cross all intervals with the levels from `target` to `finest`; marks those that are used.
+  double stepping_seconds(int target, int finest, std::vector<bool>& used) const {
+    const double product = streaming_seconds(14.0 * double(sparse::nonzeros(theta_.h())) + 100.0 * theta_.layout().size);
+    const double rate = task_.scaling.rate_bound + task_.sources.fastest_rate();
+    const double resolution = task_.grid.resolution();
+    double seconds = 0;
+    for (const Interval& interval : task_.intervals) {
+      double left = interval.length;
+      for (int j = target; j <= finest && left > resolution; ++j) {
+        const double times = repeats(left, length(j), resolution);
+        if (times == 0) continue;
+        used[j] = true;
+        left -= times * length(j);
+        seconds += interval.number * times * (5e-7 + streaming_seconds(fill_.bytes(j) + 2 * rung_bytes()));
+      }
+      if (left > resolution) seconds += interval.number * series_products(rate, left) * product;
+    }
+    return seconds;
+  }
+
+  /// The fastest route that fits, or else the smallest. If level `reached` is not -1, it has been built already.
+  [[nodiscard]] Route best_route(int coarsest, int reached) const {
+    Route best;
+    const double memory = task_.context.memory;
+    for (int base = reached < 0 ? coarsest : reached; base <= (reached < 0 ? fill_.finest() : reached); ++base) {
+      if (reached < 0 && fill_.level(base).series_nanoseconds == 0) continue;
+      for (int target = coarsest; target <= base; ++target) {
+        // Once finer rungs are kept, they take what is left of an interval, and leaving a gap above them would not pay.
+        for (int finest = rungs_.empty() ? target : base; finest <= base; ++finest) {
+          Route route{base, target, std::vector<bool>(fill_.finest() + 1)};
+          const double building = reached < 0 ? fill_.seconds(base, target) : fill_.squaring_seconds(base, target);
+          route.seconds = building / modelled_cores + stepping_seconds(target, finest, route.kept);
+          route.bytes = fixed_bytes() + held_ + fill_.peak_bytes(base, target);
+          for (int j = target + 1; j <= finest; ++j) {
+            if (route.kept[j]) route.bytes += rung_bytes() + (j > target + 1 ? fill_.bytes(j) : 0);
+          }
+          const bool fits = route.bytes <= memory;
+          if (best.bytes <= memory ? fits && route.seconds < 0.98 * best.seconds : route.bytes < best.bytes) best = route;
+        }
+      }
+    }
+    return best;
+  }
+
+  void update_estimate() {
+    if (!forcing_) estimate_ = {route_.seconds, route_.bytes};
+    estimate_.divisions = std::ldexp(1.0, route_.target);
+    estimate_.size = fill_.level(route_.target).width;
+  }
+
+  const Task& task_;
+  double top_;
+  MatrixGenerator theta_;
+  expm::PowerNorms norms_;
+  expm::FillEstimate fill_;
+  std::map<int, Rung> rungs_;
+  double held_ = 0;
+  Route route_;
+  Estimate estimate_;
+  std::optional<Forcing> forcing_;
+};
+
+}  // namespace
+
+std::unique_ptr<Form> make_matrix_form(const Task& task) { return std::make_unique<MatrixForm>(task); }
+
+// Whatever the step, the series reaches at least three neighbours deep, and every output reads the matrix once.
+double least_matrix_seconds(const Task& task) {
+  const LinearSystem& system = task.system;
+  const Index n = system.v_size();
+  std::vector<Index> seen(n, -1);
+  double reach = 0;
+  const auto sample = sparse::sample_panels(n, 8);
+  for (const Index start : sample) {
+    std::vector<Index> ball{start};
+    const auto visit = [&](Index i) {
+      if (i >= 0 && std::exchange(seen[i], start) != start) ball.push_back(i);
+    };
+    for (std::size_t hop = 0, head = 0; hop < 3; ++hop) {
+      for (const std::size_t end = ball.size(); head < end; ++head) {
+        sparse::for_row(system.stiffness, ball[head], [&](Index j, double) { visit(system.driver[j]); });
+        sparse::for_row(system.damping, ball[head], [&](Index j, double) { visit(j); });
+      }
+    }
+    reach += double(ball.size()) / count(sample);
+  }
+  const double states = n + system.u_size();
+  const double entries = double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping));
+  const double width = reach * states / n;
+  const double building = 1e-9 * (30 * entries + 0.5 * width * (entries + 10 * states) / modelled_cores);
+  return building + double(task.grid.steps()) * streaming_seconds(8.5 * width * states);
+}
+
+}  // namespace expodyn::integrate

@@ -1,0 +1,49 @@
+#include "lib/integrate/rounding.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace expodyn::integrate {
+namespace {
+
+double mass_norm(const Vector& mass, const Vector& x) {
+  double sum = 0;
+  for (std::size_t i = 0; i < mass.size(); ++i) sum += mass[i] * x[i] * x[i];
+  return std::sqrt(sum);
+}
+
+}  // namespace
+
+void RoundingWatch::observe(const State& state) {
+  const Vector& motion = system_.is_structure ? state.u : state.v;
+  const double size = mass_norm(system_.mass, motion);
+  if (size > peak_motion_) {
+    peak_motion_ = size;
+    shape_ = motion;
+  }
+  peak_velocity_ = std::max(peak_velocity_, mass_norm(system_.mass, state.v));
+  duration_ = state.time;
+}
+
+double RoundingWatch::relative_error() const {
+  if (peak_motion_ == 0) return 0;
+  // |x|ᵀ·|a|·|x| over xᵀ·M·x
+  const auto uncancelled = [&](const Csr& a, bool by_driver) {
+    double sum = 0;
+    sparse::for_entries(a, [&](Index i, Index j, double value) {
+      const Index other = by_driver ? system_.driver[j] : j;
+      if (other < 0) return;
+      const double memory = system_.is_structure || !by_driver ? 1 : std::min(duration_, 1 / system_.relaxation[j]);
+      sum += std::abs(shape_[i] * value * shape_[other]) * memory;
+    });
+    return sum / (peak_motion_ * peak_motion_);
+  };
+  const double stiffness = uncancelled(system_.stiffness, true);
+  const double damping = uncancelled(system_.damping, false) + system_.stiffness_damping * stiffness;
+  const double drift = system_.is_structure ? 0.5 * std::min(duration_, peak_motion_ / peak_velocity_) : 1;
+  // The errors of the many entries partly average out.
+  constexpr double unit = 2e-17;
+  return unit * (10 + (stiffness * drift + damping) * duration_);
+}
+
+}  // namespace expodyn::integrate

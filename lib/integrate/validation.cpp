@@ -1,0 +1,128 @@
+#include "lib/integrate/validation.hpp"
+
+#include <algorithm>
+#include <deque>
+
+#include "lib/integrate/scaling.hpp"
+
+namespace expodyn::integrate {
+namespace {
+
+constexpr Offset most_times = 64;
+constexpr Index most_rows = 50000;
+/// In entries of the matrices that are passed over: the work to spend on a closer agreement, and on any at all.
+constexpr double willing_work = 1e9;
+constexpr double most_work = 3e10;
+
+bool is_second_order(std::optional<double> order) { return order && *order > 1.8 && *order < 2.3; }
+
+/// The last three of Newmark's runs, finest last, against the answer.
+class Comparison {
+ public:
+  Comparison(const Trace& answer, const std::deque<Trace>& runs, Trace::Part part) {
+    const std::size_t n = runs.size();
+    const Trace* const fine = &runs.back();
+    const double peak = std::max({Trace::norm(part, {{1, &answer}}), Trace::norm(part, {{1, fine}}), 1e-300});
+    difference = Trace::norm(part, {{1, fine}, {-1, &answer}}) / peak;
+    if (n < 2) return;
+    extrapolated = Trace::norm(part, {{4.0 / 3, fine}, {-1.0 / 3, &runs[n - 2]}, {-1, &answer}}) / peak;
+    if (n < 3) return;
+    uncertainty = Trace::norm(part, {{4.0 / 3, fine}, {-5.0 / 3, &runs[n - 2]}, {1.0 / 3, &runs[n - 3]}}) / peak;
+  }
+
+  /// Whether Newmark's limit, which is known to within its uncertainty, is not the answer.
+  [[nodiscard]] bool contradicts(double allowed) const { return std::min(difference, extrapolated) > allowed + 4 * uncertainty; }
+
+  double difference = 0;
+  double extrapolated = HUGE_VAL;
+  double uncertainty = HUGE_VAL;
+};
+
+}  // namespace
+
+Trace::Trace(const LinearSystem& system, const TimeGrid& grid)
+    : system_(&system), steps_(grid.steps()), stride_((grid.steps() + most_times - 1) / most_times) {
+  // A stride that shares no factor with the components of a node.
+  const Index stride = system.v_size() / most_rows * 6 + 1;
+  for (Index i = 0; i < system.v_size(); i += stride) {
+    if (system.v_ownership.owns(i)) rows_.push_back(i);
+  }
+}
+
+void Trace::record(Offset step, const State& state) {
+  if ((steps_ - step) % stride_ != 0) return;
+  const auto add = [&](Part part, const Vector& values) {
+    Vector& sample = samples_.at(part).emplace_back();
+    for (const Index i : rows_) sample.push_back(std::sqrt(system_->mass[i]) * values[i]);
+  };
+  add(motion, system_->is_structure ? state.u : state.v);
+  if (system_->is_structure) add(velocity, state.v);
+}
+
+double Trace::norm(Part part, std::initializer_list<std::pair<double, const Trace*>> terms) {
+  const Trace& first = *terms.begin()->second;
+  Vector squares;
+  for (std::size_t k = 0; k < first.samples_.at(part).size(); ++k) {
+    Vector sum(first.rows_.size());
+    for (const auto& [weight, trace] : terms) sparse::add_scaled(sum, weight, trace->samples_.at(part)[k]);
+    squares.push_back(sparse::dot(sum, sum));
+  }
+  first.system_->team->sum_each(squares);
+  const double largest = std::sqrt(sparse::max_norm(squares));
+  if (!std::isfinite(largest)) give_up("overflow: the response is beyond the range of doubles");
+  return largest;
+}
+
+Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer, const ValidationSettings& settings,
+                    const Context& context) {
+  const double allowed = std::max(3 * settings.tolerance, 1e-9);
+  const double goal = std::max(allowed, 1e-7);
+  const double entries = system.team->sum(double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping)) + 5.0 * system.v_size());
+  const double rate = Scaling(system, grid.end()).rate_bound;
+  Validation result{.agreement = HUGE_VAL};
+  std::deque<Trace> runs;
+  int contradictions = 0;
+  for (Offset substeps = 1;; substeps *= 2) {
+    if (runs.size() == 3) runs.pop_front();
+    Trace& run = runs.emplace_back(system, grid);
+    const auto newmark = make_newmark(system, grid, substeps, context);
+    for (Offset step = 1; step <= grid.steps(); ++step) run.record(step, newmark->advance());
+
+    const Comparison motion(answer, runs, Trace::motion);
+    const Comparison velocity(answer, runs, Trace::velocity);
+    Refinement row{grid.step() / double(substeps), motion.difference, velocity.difference};
+    const auto previous = result.order;
+    if (substeps > 1) row.extrapolated = motion.extrapolated;
+    if (substeps > 1 && std::min(motion.difference, result.refinements.back().difference) > 1e-13) {
+      result.order = row.order = std::log2(result.refinements.back().difference / motion.difference);
+    }
+    result.refinements.push_back(row);
+    result.agreement = std::min(motion.difference, motion.extrapolated);
+    if (settings.report) settings.report(row);
+    if (substeps < 4) continue;
+
+    // While a step is too long for some mode, Newmark can seem to settle on a limit that it leaves later.
+    const double next_work = 2 * double(substeps) * double(grid.steps()) * (entries + 300);
+    const bool exhausted = settings.most_substeps > 0 ? 2 * substeps > settings.most_substeps : next_work > most_work && substeps >= 256;
+    const bool contradicted = motion.contradicts(allowed) || velocity.contradicts(allowed);
+    contradictions = contradicted ? contradictions + 1 : 0;
+    const bool order_shows = is_second_order(row.order) && is_second_order(previous);
+    const bool close = motion.difference <= allowed || (order_shows && result.agreement <= goal);
+    const bool good_enough = order_shows && result.agreement < 1e-3 && (exhausted || (settings.most_substeps == 0 && next_work > willing_work));
+    const bool approaching = exhausted && result.agreement < 1e-4 && row.order > 0.7 && previous > 0.7;
+    result.passed = !contradicted && (close || good_enough || approaching);
+    if (result.passed) {
+      result.verdict = fmt::format("Newmark converges to the exponential's answer, and confirms it to {:.1e}", result.agreement);
+    } else if (contradictions >= 2 && (row.step * rate < 1 || exhausted)) {
+      const Comparison& worst = motion.contradicts(allowed) ? motion : velocity;
+      result.verdict = fmt::format("Newmark converges to another answer, {:.1e} from the exponential's{}", worst.extrapolated,
+                                   &worst == &velocity ? " in the velocities" : "");
+    } else if (exhausted) {
+      result.verdict = fmt::format("Newmark has not converged at {} substeps, and still differs by {:.1e}; raise --max-substeps, or "
+                                   "shorten the run", substeps, motion.difference);
+    }
+    if (!result.verdict.empty()) return result;
+  }
+}
+
+}  // namespace expodyn::integrate

@@ -1,0 +1,61 @@
+// Checking an answer against Newmark's method at ever smaller steps.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "lib/integrate/integrator.hpp"
+
+namespace expodyn::integrate {
+
+/// A run's states at up to 64 of its output times, weighted by the root of the mass.
+class Trace {
+ public:
+  Trace(const LinearSystem& system, const TimeGrid& grid);
+
+  void record(Offset step, const State& state);
+
+  /// Displacements of a structure or temperatures; and velocities, which heat has none of.
+  enum Part { motion, velocity };
+  /// The largest norm, over the times, of Σ weight·trace.
+  static double norm(Part part, std::initializer_list<std::pair<double, const Trace*>> terms);
+
+ private:
+  const LinearSystem* system_;
+  Offset steps_;
+  Offset stride_;
+  std::vector<Index> rows_;
+  std::array<std::vector<Vector>, 2> samples_;
+};
+
+struct Refinement {
+  double step = 0;
+  /// From the answer, relative to its peak.
+  double difference = 0;
+  double velocity_difference = 0;
+  /// The same for Richardson's extrapolation from this step and the one before.
+  std::optional<double> extrapolated;
+  std::optional<double> order;
+};
+
+struct Validation {
+  std::vector<Refinement> refinements;
+  std::optional<double> order;
+  /// The least difference that was reached: how closely the answer has been confirmed.
+  double agreement = 0;
+  bool passed = false;
+  std::string verdict;
+};
+
+struct ValidationSettings {
+  double tolerance = 1e-8;
+  /// 0: as many as take a few minutes.
+  Offset most_substeps = 0;
+  std::function<void(const Refinement&)> report = nullptr;
+};
+
+/// Halves Newmark's step until it has converged to the answer, or to something else, or the work limit is reached.
+Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer, const ValidationSettings& settings,
+                    const Context& context = {});
+
+}  // namespace expodyn::integrate

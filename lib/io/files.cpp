@@ -1,0 +1,181 @@
+#include "lib/io/files.hpp"
+
+#include <fcntl.h>
+#include <iconv.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <cerrno>
+#include <cstring>
+#include <memory>
+#include <optional>
+
+#include "lib/io/errors.hpp"
+#include "lib/io/memory.hpp"
+
+namespace expodyn::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<std::string> convert(std::string& bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(3 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+/// By its mark or, without one, by the zero bytes of leading ASCII characters.
+const char* wide_encoding(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  if (bytes.size() < 4) return nullptr;
+  if (bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0) return bytes[2] == 0 ? "UTF-32LE" : "UTF-16LE";
+  if (bytes[0] == 0 && bytes[2] == 0 && bytes[3] != 0) return bytes[1] == 0 ? "UTF-32BE" : "UTF-16BE";
+  return nullptr;
+}
+
+void replace_all(std::string& text, std::string_view from, char to) {
+  std::size_t out = text.find(from);
+  if (out == std::string::npos) return;
+  for (std::size_t in = out; in < text.size(); ++out) {
+    const bool found = std::string_view(text).substr(in).starts_with(from);
+    text[out] = found ? to : text[in];
+    in += found ? from.size() : 1;
+  }
+  text.resize(out);
+}
+
+[[noreturn]] void cannot_write(const Path& path, int error) {
+  give_up("cannot write {}: {}", path.string(), std::strerror(error));
+}
+
+bool is_special(const Path& path) {
+  std::error_code ignored;
+  return fs::exists(path, ignored) && !fs::is_regular_file(path, ignored);
+}
+
+/// A link is written through, not replaced.
+Path link_target(const Path& path) {
+  std::error_code error;
+  if (is_special(path) || !fs::is_symlink(path, error)) return path;
+  const Path target = fs::weakly_canonical(path, error);
+  return error ? path : target;
+}
+
+}  // namespace
+
+std::string read_bytes(const Path& path, std::size_t limit) {
+  std::error_code error;
+  if (fs::is_directory(path, error)) refuse("{} is a folder; expected a file", path.string());
+  if (limit == 0) limit = available_memory() / 2;
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), &gzclose);
+  if (!file) refuse("cannot open {}: {}", path.string(), std::strerror(errno));
+  const std::size_t on_disk = fs::is_regular_file(path, error) ? fs::file_size(path, error) : 0;
+  const auto check_size = [&](std::size_t size) {
+    if (size > limit) refuse("{} is larger than the limit of {}", path.string(), format_bytes(double(limit)));
+  };
+  check_size(on_disk);
+  constexpr unsigned chunk = 1U << 18U;
+  std::string bytes;
+  bytes.reserve(on_disk + chunk);
+  for (int count = 1; count > 0;) {
+    const std::size_t size = bytes.size();
+    check_size(size);
+    bytes.resize(size + chunk);
+    count = gzread(file.get(), bytes.data() + size, chunk);
+    bytes.resize(size + static_cast<std::size_t>(std::max(count, 0)));
+  }
+  int status = Z_OK;
+  gzerror(file.get(), &status);
+  if (status == Z_ERRNO) refuse("cannot read {}: {}", path.string(), std::strerror(errno));
+  if (status != Z_OK) refuse("{}: the gzip data is damaged or cut short", path.string());
+  return bytes;
+}
+
+std::string decode_text(std::string bytes, const Path& origin) {
+  if (const char* encoding = wide_encoding(bytes)) {
+    auto text = convert(bytes, encoding);
+    if (!text) refuse("{} starts as {} text but is not valid as such; save it as UTF-8", origin.string(), encoding);
+    bytes = std::move(*text);
+  }
+  unsigned char all_bits = 0;
+  for (const char c : bytes) all_bits |= static_cast<unsigned char>(c);
+  if (all_bits >= 0x80) {
+    while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+    for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+      if (auto text = convert(bytes, encoding)) {
+        bytes = std::move(*text);
+        break;
+      }
+    }
+    replace_all(bytes, "\xC2\xA0", ' ');
+    replace_all(bytes, "\xE2\x88\x92", '-');
+  }
+  while (!bytes.empty() && (bytes.back() == '\x1A' || bytes.back() == '\0')) bytes.pop_back();  // DOS end of file
+  return bytes;
+}
+
+OutputFile::OutputFile(Path path, std::int64_t keep)
+    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666)), size_(keep) {
+  if (descriptor_ < 0) cannot_write(path_, errno);
+  if (!is_special(path_) && (ftruncate(descriptor_, keep) != 0 || lseek(descriptor_, keep, SEEK_SET) < 0)) {
+    const int error = errno;
+    close(descriptor_);
+    cannot_write(path_, error);
+  }
+}
+
+OutputFile::~OutputFile() { close(descriptor_); }
+
+void OutputFile::write(std::string_view bytes) {
+  for (std::string_view rest = bytes; !rest.empty();) {
+    const auto count = ::write(descriptor_, rest.data(), rest.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) {
+      const int error = errno;
+      if (ftruncate(descriptor_, size_) == 0) lseek(descriptor_, size_, SEEK_SET);
+      cannot_write(path_, error);
+    }
+    rest.remove_prefix(static_cast<std::size_t>(count));
+  }
+  size_ += static_cast<std::int64_t>(bytes.size());
+}
+
+void OutputFile::sync() {
+  if (fdatasync(descriptor_) != 0 && errno != EINVAL) cannot_write(path_, errno);
+}
+
+Path draft_name(const Path& path) { return path.string() + ".part"; }
+
+AtomicFile::AtomicFile(const Path& path)
+    : path_(link_target(path)), draft_(is_special(path_) ? path_ : draft_name(path_)), file_(draft_) {}
+
+AtomicFile::~AtomicFile() {
+  std::error_code ignored;
+  if (draft_ != path_) fs::remove(draft_, ignored);
+}
+
+void AtomicFile::commit() {
+  if (draft_ != path_ && rename(draft_.c_str(), path_.c_str()) != 0) cannot_write(path_, errno);
+  draft_ = path_;
+}
+
+void write_atomically(const Path& path, std::string_view bytes) {
+  AtomicFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+}  // namespace expodyn::io

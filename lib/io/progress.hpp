@@ -1,0 +1,57 @@
+// Telling the user how far the work is.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <iosfwd>
+#include <string>
+#include <string_view>
+
+namespace expodyn::io {
+
+/// Receives the name of a stage and the fraction of it that is done. May throw to cancel the work.
+using Progress = std::function<void(std::string_view stage, double fraction)>;
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// Messages and progress on one stream. A terminal gets one line that is redrawn; a log gets plain lines.
+class Console {
+ public:
+  Console(std::ostream& stream, bool terminal, bool quiet) : stream_(stream), terminal_(terminal), quiet_(quiet) {}
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear_line(); }
+
+  void say(const std::string& line);
+  /// Shown even when quiet.
+  void warn(const std::string& line);
+  void progress(std::string_view stage, double fraction);
+  /// The same, at a given number of seconds since the console was made.
+  void progress_at(double now, std::string_view stage, double fraction);
+  /// Makes room for other output on the terminal.
+  void clear_line();
+
+ private:
+  std::ostream& stream_;
+  bool terminal_;
+  bool quiet_;
+  bool drawn_ = false;
+  Stopwatch clock_;
+  std::string stage_;
+  double stage_start_ = 0;
+  double start_fraction_ = 0;
+  double last_fraction_ = 0;
+  double last_shown_ = 0;
+};
+
+std::string format_seconds(double seconds);
+
+}  // namespace expodyn::io

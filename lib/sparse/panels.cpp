@@ -1,0 +1,111 @@
+#include "lib/sparse/panels.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lib/sparse/kernels.hpp"
+#include "lib/sparse/panel_builder.hpp"
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::sparse {
+namespace {
+
+/// Enough panels to a piece that handing it out costs nothing.
+Offset grain_for(const PanelMatrix& a) { return std::clamp<Offset>(count(a.panels) / 64, 4, 256); }
+
+}  // namespace
+
+Offset tile_count(const PanelMatrix& a) {
+  Offset total = 0;
+  for (const auto& panel : a.panels) total += count(panel.tile);
+  return total;
+}
+
+Offset nonzeros(const PanelMatrix& a) {
+  return static_cast<Offset>(parallel_sum(count(a.panels), 64, [&](Offset begin, Offset end) {
+    Offset total = 0;
+    for (Offset p = begin; p < end; ++p) {
+      for (const Tile& tile : a.panels[p].tile) total += lanes - std::count(tile.lane.begin(), tile.lane.end(), 0.0);
+    }
+    return double(total);
+  }));
+}
+
+PanelMatrix to_panels(const Csr& a) {
+  PanelMatrix result{a.rows, std::vector<Panel>(panel_count(a.rows))};
+  std::vector<PanelBuilder> builders(thread_count());
+  parallel_for(count(result.panels), grain_for(result), [&](Offset begin, Offset end) {
+    PanelBuilder& builder = builders[thread_index()];
+    for (auto p = static_cast<Index>(begin); p < end; ++p) {
+      builder.start(p, a.columns);
+      for (Index i = p * lanes; i < std::min(a.rows, (p + 1) * lanes); ++i) {
+        for_row(a, i, [&](Index j, double value) { builder.tile(builder.slot(j)).lane[i % lanes] += value; });
+      }
+      builder.finish(0, result.panels[p]);
+    }
+  });
+  return result;
+}
+
+Csr to_csr(const PanelMatrix& a, std::span<const Index> order) {
+  const auto original = [&](Index i) { return order.empty() ? i : order[i]; };
+  const auto rows_of = [&](Offset p) { return std::min(lanes, a.rows - static_cast<Index>(p) * lanes); };
+  Csr result = zero_matrix(a.rows, a.rows);
+  parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
+    for (auto p = static_cast<Index>(begin); p < end; ++p) {
+      const Panel& panel = a.panels[p];
+      std::array<Offset, lanes> length{};
+      for (const Tile& tile : panel.tile) {
+        for (Index lane = 0; lane < lanes; ++lane) length[lane] += tile.lane[lane] != 0 ? 1 : 0;
+      }
+      for (Index lane = 0; lane < rows_of(p); ++lane) result.row_start[original(p * lanes + lane) + 1] = length[lane];
+    }
+  });
+  std::partial_sum(result.row_start.begin(), result.row_start.end(), result.row_start.begin());
+  allocate_entries(result);
+  parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
+    std::vector<std::uint64_t> sorted;  // the original column above the tile's number
+    for (auto p = static_cast<Index>(begin); p < end; ++p) {
+      const Panel& panel = a.panels[p];
+      sorted.clear();
+      for (Index k = 0; k < count(panel.tile); ++k) {
+        if (panel.column[k] < a.rows) sorted.push_back(std::uint64_t(original(panel.column[k])) << 32U | k);
+      }
+      std::sort(sorted.begin(), sorted.end());
+      for (Index lane = 0; lane < rows_of(p); ++lane) {
+        // Zeros are written too and then overwritten: a branch on them could not be predicted.
+        const Index row = original(p * lanes + lane);
+        auto key = sorted.begin();
+        for (Offset e = result.row_start[row], last = result.row_start[row + 1]; e < last; ++key) {
+          const double value = panel.tile[*key & 0xFFFFFFFFU].lane[lane];
+          result.column[e] = static_cast<Index>(*key >> 32U);
+          result.value[e] = value;
+          e += value != 0 ? 1 : 0;
+        }
+      }
+    }
+  });
+  return result;
+}
+
+void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y) {
+  if (a.panels.empty()) return;
+  const Offset typical = count(a.panels[a.panels.size() / 2].tile);
+  const auto work = [&](Offset begin, Offset end) {
+    const FlushSubnormals flush;
+    kernels::multiply_panels(a.panels.data() + begin, end - begin, x.data(), y.data() + begin * lanes);
+    if (keep.empty()) return;
+    for (Offset i = begin * lanes; i < end * lanes; ++i) y[i] += keep[i] * x[i];
+  };
+  // In the cache each thread keeps to its own panels; out of it, an even load matters more.
+  if (typical * count(a.panels) < 500000) return parallel_ranges(count(a.panels), 2000 / typical, work);
+  parallel_for(count(a.panels), 1 + 20000 / typical, work);
+}
+
+void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y) {
+  parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
+    for (Offset p = begin; p < end; ++p) kernels::multiply_panel_block(a.panels[p], x.data(), &y[p * block_width]);
+  });
+}
+
+}  // namespace expodyn::sparse

@@ -1,0 +1,62 @@
+// The storage of the exponential: panels of eight rows, each a list of dense 8 × 1 tiles.
+//
+// Over a cluster ordering the eight rows of a panel reach nearly the same columns. A tile is then one cache line of
+// mostly useful numbers under one index, whether the rows are short and ragged or completely dense.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "lib/sparse/csr.hpp"
+
+namespace expodyn::sparse {
+
+constexpr Index lanes = 8;
+
+struct alignas(64) Tile {
+  std::array<double, lanes> lane;
+};
+
+/// Panel p starts with its diagonal block, the columns 8p to 8p + 7. The other tiles follow by falling magnitude, to
+/// within a factor of two: what matters least in a product, or to a filter, is always at the end.
+struct Panel {
+  std::vector<Index> column;
+  std::vector<Tile> tile;
+};
+
+/// A square matrix, padded with zeros to whole panels.
+struct PanelMatrix {
+  Index rows = 0;
+  std::vector<Panel> panels;
+};
+
+constexpr double tile_bytes = sizeof(Tile) + sizeof(Index);
+
+constexpr Index panel_count(Index rows) { return (rows + lanes - 1) / lanes; }
+constexpr Index padded(Index rows) { return panel_count(rows) * lanes; }
+
+Offset tile_count(const PanelMatrix& a);
+Offset nonzeros(const PanelMatrix& a);
+inline double bytes(const PanelMatrix& a) { return tile_bytes * static_cast<double>(tile_count(a)); }
+
+inline double& diagonal_entry(PanelMatrix& a, Index i) { return a.panels[i / lanes].tile[i % lanes].lane[i % lanes]; }
+inline double diagonal_entry(const PanelMatrix& a, Index i) {
+  return a.panels[i / lanes].tile[i % lanes].lane[i % lanes];
+}
+
+PanelMatrix to_panels(const Csr& a);
+
+/// Compressed rows with ascending columns and no zeros. With an `order`, entry (i, j) becomes (order[i], order[j]).
+Csr to_csr(const PanelMatrix& a, std::span<const Index> order = {});
+
+/// y = a·x + keep∘x, where `keep` may be empty. All three are padded.
+void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y);
+
+/// The number of vectors that multiply_block takes at once.
+constexpr Index block_width = 48;
+
+/// y = a·x for block_width vectors. x is stored row by row. Entry (i, v) of y is y[i / 8 * block_width + v].lane[i % 8].
+void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y);
+
+}  // namespace expodyn::sparse

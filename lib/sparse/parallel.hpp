@@ -1,0 +1,52 @@
+// Threads. Work is cut into pieces that do not depend on their number, so results do not either.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+
+namespace expodyn::sparse {
+
+int thread_count();
+/// From 0 to thread_count() - 1.
+int thread_index();
+
+/// Sets the number of threads for its lifetime; 0 leaves it as it is.
+class ThreadScope {
+ public:
+  explicit ThreadScope(int threads);
+  ThreadScope(const ThreadScope&) = delete;
+  ThreadScope& operator=(const ThreadScope&) = delete;
+  ~ThreadScope();
+
+ private:
+  int previous_;
+};
+
+/// Calls body(begin, end) on pieces of [0, count) that are `grain` long, handing them to threads as those come free.
+/// After an exception no further piece starts, and the first one is rethrown.
+void parallel_for(std::int64_t count, std::int64_t grain, const std::function<void(std::int64_t, std::int64_t)>& body);
+
+/// The same for work of even cost that is repeated: each thread gets one range, the same at every call, so that its
+/// data stay in its cache. Counts up to `grain` stay on the calling thread. The body must not throw.
+void parallel_ranges(std::int64_t count, std::int64_t grain,
+                     const std::function<void(std::int64_t, std::int64_t)>& body);
+
+/// The sum of term(begin, end) over pieces, added in a fixed order.
+double parallel_sum(std::int64_t count, std::int64_t grain,
+                    const std::function<double(std::int64_t, std::int64_t)>& term);
+
+/// Treats subnormal numbers as zero on this thread for its lifetime. They arise ahead of every wave front, and some
+/// processors take a hundred times longer over them.
+class FlushSubnormals {
+ public:
+  FlushSubnormals();
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+  ~FlushSubnormals();
+
+ private:
+  unsigned previous_ = 0;
+};
+
+}  // namespace expodyn::sparse

@@ -1,0 +1,151 @@
+#include "lib/sparse/product.hpp"
+
+#include <algorithm>
+#include <atomic>
+
+#include "lib/sparse/kernels.hpp"
+#include "lib/sparse/panel_builder.hpp"
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::sparse {
+namespace {
+
+/// tail[k]: a bound on any row's sum of magnitudes over the panel's tiles from k on.
+Vector tail_sums(const Panel& panel) {
+  Vector tail(panel.tile.size() + 1);
+  kernels::magnitudes(panel.tile.data(), count(panel.tile), tail.data());
+  for (Index k = count(panel.tile) - 1; k >= 0; --k) tail[k] += tail[k + 1];
+  return tail;
+}
+
+/// One thread's share of a product. Panel I of it is the sum over K of the 8 × 8 block a(I, K) times panel K of b.
+class PanelProduct {
+ public:
+  double compute(Index p, const Panel& left, const PanelMatrix& b, const std::vector<Vector>& tails,
+                 std::span<const double> diagonal, double budget, Panel& result) {
+    builder_.start(p, b.rows);
+    gather_blocks(left, count(b.panels));
+    double skipped = 0;
+    // The smallest blocks come first: they round least that way, and what they leave of the budget passes on.
+    for (Index k = count(blocks_) - 1; k >= 0; --k) {
+      const Panel& right = b.panels[partner_[k]];
+      const Vector& tail = tails[partner_[k]];
+      const double size = row_sum(blocks_[k]);
+      if (size == 0) continue;
+      const double share = (0.5 * budget - skipped) / (k + 1) / size;
+      const auto negligible = std::partition_point(tail.begin(), tail.end() - 1, [&](double t) { return t > share; });
+      const auto needed = static_cast<Index>(negligible - tail.begin());
+      if (*negligible > 0) skipped += size * *negligible;
+      if (needed == 0) continue;
+      if (count(slots_) < needed) slots_.resize(needed);
+      builder_.slots(right.column.data(), needed, slots_.data());
+      kernels::multiply_tiles(blocks_[k], right.tile.data(), slots_.data(), needed, &builder_.tile(0));
+    }
+    if (!diagonal.empty()) add_linear_part(p, left, diagonal);
+    return skipped + builder_.finish(budget - skipped, result);
+  }
+
+ private:
+  void gather_blocks(const Panel& left, Index panels) {
+    block_of_.resize(panels, -1);
+    blocks_.clear();
+    partner_.clear();
+    for (Index k = 0; k < count(left.column); ++k) {
+      const Index partner = left.column[k] / lanes;
+      if (block_of_[partner] < 0) {
+        block_of_[partner] = count(blocks_);
+        blocks_.emplace_back();
+        partner_.push_back(partner);
+      }
+      kernels::Block& block = blocks_[block_of_[partner]];
+      block.tile[block.size] = &left.tile[k];
+      block.inner[block.size++] = left.column[k] % lanes;
+    }
+    for (const Index partner : partner_) block_of_[partner] = -1;
+  }
+
+  static double row_sum(const kernels::Block& block) {
+    std::array<double, lanes> sum{};
+    for (Index k = 0; k < block.size; ++k) {
+      for (Index lane = 0; lane < lanes; ++lane) sum[lane] += std::abs(block.tile[k]->lane[lane]);
+    }
+    return *std::max_element(sum.begin(), sum.end());
+  }
+
+  void add_linear_part(Index p, const Panel& left, std::span<const double> diagonal) {
+    Tile own{};
+    std::copy_n(&diagonal[Offset{p} * lanes], lanes, own.lane.begin());
+    for (Index k = 0; k < count(left.column); ++k) {
+      Tile& sum = builder_.tile(builder_.slot(left.column[k]));
+      const Tile term = left.tile[k];
+      const double other = diagonal[left.column[k]];
+      for (Index lane = 0; lane < lanes; ++lane) sum.lane[lane] += (own.lane[lane] + other) * term.lane[lane];
+    }
+  }
+
+  PanelBuilder builder_;
+  std::vector<kernels::Block> blocks_;
+  std::vector<Index> partner_;
+  std::vector<Index> block_of_;
+  std::vector<Index> slots_;
+};
+
+}  // namespace
+
+std::vector<Index> sample_panels(Index panels, Index wanted) {
+  wanted = std::min(wanted, panels);
+  std::vector<Index> sample(wanted);
+  for (Index k = 0; k < wanted; ++k) {
+    const auto first = static_cast<Index>(Offset{panels} * k / wanted);
+    const auto length = static_cast<Index>(Offset{panels} * (k + 1) / wanted) - first;
+    sample[k] = first + static_cast<Index>(length * std::fmod(0.5 + 0.6180339887498949 * k, 1.0));
+  }
+  return sample;
+}
+
+Filtered make_panels(Index rows, const Allowance& allowance, const std::function<double(Index, Panel&)>& make) {
+  const Index panels = panel_count(rows);
+  Filtered result{{rows, std::vector<Panel>(panels)}};
+  Vector loss(panels);
+  std::atomic<Offset> tiles = 0;
+  std::atomic<Offset> done = 0;
+  const auto make_range = [&](Offset begin, Offset end) {
+    Offset made = 0;
+    for (auto p = static_cast<Index>(begin); p < end; ++p) {
+      Panel& panel = result.matrix.panels[p];
+      if (!panel.tile.empty()) continue;
+      loss[p] = make(p, panel);
+      made += count(panel.tile);
+    }
+    const double taken = tile_bytes * double(tiles += made);
+    const double fraction = double(done += end - begin) / panels;
+    if (taken > allowance.bytes) throw TooLarge(std::max(taken, taken / fraction));
+    if (allowance.progress && thread_index() == 0) allowance.progress(std::min(fraction, 1.0));
+  };
+  // A sample comes first, and is kept, wherever a dense result would not fit.
+  if (tile_bytes * panels * padded(rows) > allowance.bytes) {
+    const auto sample = sample_panels(panels, 32);
+    parallel_for(count(sample), 1, [&](Offset k, Offset) { make_range(sample[k], sample[k] + 1); });
+    const double expected = tile_bytes * double(tiles) * panels / count(sample);
+    if (expected > 1.25 * allowance.bytes) throw TooLarge(expected);
+    done = 0;
+  }
+  parallel_for(panels, std::clamp(panels / 128, 1, 32), make_range);
+  result.loss = panels == 0 ? 0 : norm(loss) / std::sqrt(panels);
+  return result;
+}
+
+Filtered multiply(const PanelMatrix& a, const PanelMatrix& b, std::span<const double> diagonal,
+                  const Allowance& allowance) {
+  std::vector<Vector> tails(b.panels.size());
+  parallel_for(count(tails), 64, [&](Offset begin, Offset end) {
+    for (Offset p = begin; p < end; ++p) tails[p] = tail_sums(b.panels[p]);
+  });
+  std::vector<PanelProduct> products(thread_count());
+  return make_panels(a.rows, allowance, [&](Index p, Panel& panel) {
+    const FlushSubnormals flush;
+    return products[thread_index()].compute(p, a.panels[p], b, tails, diagonal, allowance.budget, panel);
+  });
+}
+
+}  // namespace expodyn::sparse

@@ -1,0 +1,48 @@
+// The product of two panel matrices, filtered as its panels are produced.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "lib/sparse/panels.hpp"
+
+namespace expodyn::sparse {
+
+/// What a computation may spend.
+struct Allowance {
+  /// The sum of the magnitudes that any one row may lose.
+  double budget = 0;
+  /// The size of the result.
+  double bytes = HUGE_VAL;
+  /// Receives the fraction done, on the calling thread. May throw to cancel.
+  std::function<void(double)> progress = nullptr;
+};
+
+struct Filtered {
+  PanelMatrix matrix;
+  /// Bounds on the sum of magnitudes that a row lost: their root mean square over the rows.
+  double loss = 0;
+};
+
+/// Thrown, before the memory is taken where sampling foresees it, when a result outgrows its allowance.
+struct TooLarge : std::exception {
+  explicit TooLarge(double estimate) : bytes(estimate) {}
+  [[nodiscard]] const char* what() const noexcept override { return "the matrix outgrows the memory limit"; }
+  double bytes;
+};
+
+/// Runs make(p, panel), which returns the panel's loss, for every panel, on all threads and within the allowance.
+Filtered make_panels(Index rows, const Allowance& allowance, const std::function<double(Index, Panel&)>& make);
+
+/// Up to `wanted` panel numbers, spread evenly and without a period that a structured mesh could share.
+std::vector<Index> sample_panels(Index panels, Index wanted);
+
+/// a·b + D·a + a·D, where D = diag(`diagonal`) is padded, or empty for zero. With a = b this is (D + a)² - D².
+///
+/// Half of the budget goes to products of tiles that are too small to be worth computing, the rest to dropping tiles.
+Filtered multiply(const PanelMatrix& a, const PanelMatrix& b, std::span<const double> diagonal,
+                  const Allowance& allowance);
+
+}  // namespace expodyn::sparse

@@ -1,0 +1,46 @@
+find_package(deal.II 9.4 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(muparser REQUIRED)
+
+add_library(
+  expodyn_models STATIC
+  builders.cpp
+  continuum/assembly.cpp
+  continuum/continuum.cpp
+  continuum/locate.cpp
+  element/cell_type.cpp
+  element/element.cpp
+  element/shape_functions.cpp
+  formula.cpp
+  frame/frame.cpp
+  frame/joints.cpp
+  frame/member.cpp
+  frame/sections.cpp
+  heat/heat.cpp
+  matrices/condensation.cpp
+  matrices/matrices.cpp
+  mesh/abaqus.cpp
+  mesh/abaqus_cards.cpp
+  mesh/box.cpp
+  mesh/gmsh.cpp
+  mesh/mesh.cpp
+  mesh/mesh_builder.cpp
+  mesh/readers.cpp
+  mesh/refine.cpp
+  mesh/regions.cpp
+  mesh/vtu.cpp
+  model.cpp
+  record.cpp
+  solid/solid.cpp
+  structure/equations.cpp
+  structure/nodal.cpp
+  structure/results.cpp)
+
+# deal.II's own set-up would impose its compiler flags and link all of its dependencies directly.
+find_library(DEAL_II_RELEASE NAMES deal.ii deal_II HINTS ${DEAL_II_PATH}/${DEAL_II_LIBRARY_RELDIR} REQUIRED)
+add_library(deal_ii INTERFACE)
+target_include_directories(deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(deal_ii INTERFACE OMPI_SKIP_MPICXX)
+target_link_libraries(deal_ii INTERFACE ${DEAL_II_RELEASE})
+
+target_link_libraries(expodyn_models PUBLIC expodyn_integrate PRIVATE deal_ii Eigen3::Eigen muparser::muparser vtk_xml)

@@ -1,0 +1,153 @@
+#include "models/builders.hpp"
+
+#include <algorithm>
+
+#include "lib/io/memory.hpp"
+#include "models/mesh/mesh_builder.hpp"
+#include "models/mesh/readers.hpp"
+
+namespace expodyn::models {
+namespace {
+
+Mesh typed_mesh(const TypedFrame& frame, const Notice& notice) {
+  MeshBuilder builder("the frame", NodeOrder::gmsh);
+  for (Index k = 0; k < count(frame.nodes); ++k) builder.add_node(k + 1, frame.nodes[k]);
+  const auto node = [&](Offset number, const std::string& place) {
+    if (builder.node(number) < 0) refuse("{}: there is no node {}; the nodes are 1 to {}", place, number, frame.nodes.size());
+    return builder.node(number);
+  };
+  Offset label = 0;
+  for (const auto& [name, members] : frame.members) {
+    Group& group = builder.groups().emplace_back(Group{name});
+    for (const auto& [ends, place] : members) {
+      group.cells.push_back(builder.add_cell({Shape::line}, std::array{node(ends[0], place), node(ends[1], place)}, ++label));
+    }
+  }
+  for (const auto& [name, members] : frame.node_sets) {
+    Group& group = builder.groups().emplace_back(Group{name});
+    for (const auto& [number, place] : members) group.nodes.push_back(node(number, place));
+  }
+  return builder.finish(notice);
+}
+
+/// From the stiffness, which outweighs all else: its entries are 12 bytes, and it is assembled in one piece.
+void check_size(const ModelDescription& description, const Environment& environment, double cells, int dimension, int degree) {
+  const double nodes = cells * std::pow(degree, dimension);
+  if (nodes > most_nodes) {
+    refuse("{}: {:.3g} cells of degree {} have more than the limit of {} nodes", description.mesh.place, cells, degree, most_nodes);
+  }
+  const double components = description.type == ModelType::solid ? dimension : 1;
+  const double neighbours = degree <= 2 || dimension < 3 ? std::pow(degree + 2, dimension) : 3 * (degree + 2) * (degree + 2);
+  const double bytes = nodes * (12 * components * components * neighbours + 200) / environment.team.size();
+  if (bytes <= environment.memory) return;
+  give_up("{}: a model of {:.3g} nodes needs about {} to assemble, and the memory limit is {}", description.mesh.place, nodes,
+          io::format_bytes(bytes), io::format_bytes(environment.memory));
+}
+
+}  // namespace
+
+Mesh whole_mesh(const MeshDescription& description, const Notice& notice) {
+  Mesh mesh = description.frame ? typed_mesh(*description.frame, notice) : read_mesh(description.file, notice);
+  for (Point& point : mesh.points) point = description.scale * point;
+  mesh.complete();
+  return mesh;
+}
+
+Mesh continuum_mesh(const ModelDescription& description, const Environment& environment) {
+  const MeshDescription& wanted = description.mesh;
+  if (wanted.box) {
+    Box box = *wanted.box;
+    box.degree = wanted.degree.value_or(1);
+    double cells = 1;
+    for (const Offset number : box.cells) cells *= double(number);
+    for (double& size : box.size) size *= wanted.scale;
+    check_size(description, environment, cells, count(box.cells), box.degree);
+    return box_mesh(box, environment.team);
+  }
+  Mesh mesh = whole_mesh(wanted, environment.notice);
+  for (int axis = mesh.dimension; axis < 3; ++axis) {
+    if (mesh.highest[axis] - mesh.lowest[axis] <= 1e-9 * mesh.extent()) continue;
+    refuse("{}: the {}D cells of {} vary in {}; {}", wanted.place, mesh.dimension, mesh.origin, component_names.at(axis),
+           mesh.dimension == 2 ? "a 2D mesh must lie in the x-y plane, and shells are not supported. If this is a solid's "
+                                 "surface, mesh its volume and put that in a physical group"
+                               : "a 1D mesh must lie along x; members in space are for model type frame");
+  }
+  if (wanted.degree) {
+    if (*wanted.degree > 2) check_size(description, environment, mesh.cells.size(), mesh.dimension, *wanted.degree);
+    mesh = with_degree(mesh, *wanted.degree);
+  }
+  return part_of(std::move(mesh), environment.team);
+}
+
+std::vector<Index> target_nodes(const Regions& regions, const Target& target) {
+  return target.at ? regions.nearest_node(*target.at) : regions.nodes(target.region.value());
+}
+
+void require_components(const std::string& place, std::size_t found, Index expected) {
+  if (found != static_cast<std::size_t>(expected)) refuse("{}: found {} components; this model needs {}", place, found, expected);
+}
+
+Vector nodal_values(const Initial::Field& field, const Mesh& mesh, Index components, Index stride) {
+  Vector values(Offset{mesh.nodes()} * stride);
+  if (field.value.empty()) return values;
+  require_components(field.place, field.value.size(), components);
+  for (Offset node = 0; node < mesh.nodes(); ++node) {
+    for (Index c = 0; c < components; ++c) values[node * stride + c] = field.value[c](mesh.points[node]);
+  }
+  return values;
+}
+
+Vector& pattern_for(std::vector<Pattern>& patterns, const Signal& amplitude, Offset size) {
+  for (Pattern& pattern : patterns) {
+    if (pattern.amplitude == amplitude) return pattern.values;
+  }
+  return patterns.emplace_back(Pattern{amplitude, Vector(size)}).values;
+}
+
+Supports collect_supports(const std::vector<Constraint>& constraints, const Mesh& mesh, const Regions& regions,
+                          Index components, const Notice& notice) {
+  const Offset size = Offset{mesh.nodes()} * components;
+  std::vector<const Constraint*> holder(size);
+  Vector value(size);
+  for (const Constraint& constraint : constraints) {
+    if (constraint.absorbing) continue;
+    for (std::size_t c = components; c < most_components; ++c) {
+      if (constraint.value.at(c)) refuse("{}: this model has no component {}", constraint.place, component_names.at(c));
+    }
+    double overridden = 0;
+    for (const Index node : target_nodes(regions, constraint.target)) {
+      for (Index c = 0; c < components; ++c) {
+        const auto& formula = constraint.value.at(c);
+        if (!formula) continue;
+        const Offset i = Offset{node} * components + c;
+        const double given = (*formula)(mesh.points[node]);
+        const bool differs = holder[i] != nullptr && (given != value[i] || (given != 0 && holder[i]->amplitude != constraint.amplitude));
+        overridden += differs && mesh.owns_node(node) ? 1 : 0;
+        holder[i] = &constraint;
+        value[i] = given;
+      }
+    }
+    overridden = mesh.team->sum(overridden);
+    if (overridden > 0 && notice) notice(fmt::format("{}: overrides an earlier constraint on {} values", constraint.place, overridden));
+  }
+  Supports supports{std::vector<char>(size)};
+  for (const Constraint& constraint : constraints) {
+    bool moves = false;
+    for (Offset i = 0; i < size; ++i) moves = moves || (holder[i] == &constraint && value[i] != 0);
+    if (!mesh.team->any(moves)) continue;
+    Vector& shape = pattern_for(supports.motions, constraint.amplitude, size);
+    for (Offset i = 0; i < size; ++i) shape[i] += holder[i] == &constraint ? value[i] : 0;
+  }
+  std::transform(holder.begin(), holder.end(), supports.held.begin(), [](const Constraint* c) { return c != nullptr; });
+  return supports;
+}
+
+integrate::Ownership number_freedoms(const Mesh& mesh, Index components) {
+  integrate::Ownership all;
+  for (Index node = 0; node < mesh.nodes(); ++node) {
+    for (Index c = 0; c < components; ++c) all.add(mesh.node_id[node] * components + c, !mesh.owns_node(node));
+  }
+  return all;
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,159 @@
+// Stiffness matrices. Cells are integrated in batches on all threads, and each thread then adds the rows of its own
+// nodes in the order of the cells: no locks, and sums that do not depend on the number of threads.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lib/sparse/parallel.hpp"
+#include "models/continuum/continuum.hpp"
+
+namespace expodyn::models {
+namespace {
+
+/// For a pair of nodes, ∫ ∂ᵢN_a·∂ⱼN_b dV. In an axisymmetric solid the third "derivative" is the hoop strain N/r.
+using Moments = std::array<Point, 3>;
+
+class Assembly {
+ public:
+  Assembly(const Continuum& body, bool scalar, const Moduli& moduli)
+      : body_(body), mesh_(body.mesh()), scalar_(scalar), block_(scalar ? 1 : mesh_.dimension) {
+    for (Index cell = 0; cell < mesh_.cells.size(); ++cell) moduli_.push_back(moduli(cell));
+  }
+
+  Csr run() {
+    lay_out_pattern();
+    std::vector<Vector> batch;
+    for (Index first = 0, last = 0; first < mesh_.cells.size(); first = last) {
+      for (Offset entries = 0; last < mesh_.cells.size() && (entries < 250000 || last < first + sparse::thread_count()); ++last) {
+        entries += Offset{body_.element(last).pairs()} * block_ * block_;
+      }
+      batch.resize(std::max(count(batch), last - first));
+      sparse::parallel_ranges(last - first, 1, [&](Offset begin, Offset end) {
+        std::vector<Moments> moments;
+        for (auto k = static_cast<Index>(begin); k < end; ++k) integrate(first + k, moments, batch[k]);
+      });
+      sparse::parallel_ranges(stripes, 1, [&](Offset begin, Offset end) {
+        for (Index cell = first; cell < last; ++cell) add_rows(cell, batch[cell - first], begin, end);
+      });
+    }
+    sparse::normalise(matrix_);
+    return std::move(matrix_);
+  }
+
+ private:
+  static constexpr Offset stripes = 64;
+  static Offset stripe_of(Index node) { return node / 4 * 37 % stripes; }
+
+  [[nodiscard]] bool is_present(Index cell) const { return moduli_[cell].first != 0 || moduli_[cell].second != 0; }
+
+  void neighbours(Index node, std::vector<Index>& result) const {
+    result.clear();
+    for (const auto& member : body_.node_cells().of(node)) {
+      if (!is_present(member.cell)) continue;
+      const auto nodes = mesh_.cells.nodes(member.cell);
+      for (const Index b : body_.element(member.cell).partners(member.local)) result.push_back(nodes[b]);
+    }
+    std::sort(result.begin(), result.end());
+    result.erase(std::unique(result.begin(), result.end()), result.end());
+  }
+
+  void lay_out_pattern() {
+    if (Offset{mesh_.nodes()} * block_ > 1 << 29) refuse("{} has more than the limit of 2^29 unknowns on one rank", mesh_.origin);
+    matrix_ = sparse::zero_matrix(mesh_.nodes() * block_, mesh_.nodes() * block_);
+    const auto for_nodes = [&](auto&& visit) {
+      sparse::parallel_for(mesh_.nodes(), 1024, [&](Offset begin, Offset end) {
+        std::vector<Index> around;
+        for (auto node = static_cast<Index>(begin); node < end; ++node) {
+          neighbours(node, around);
+          for (Index c = 0; c < block_; ++c) visit(node * block_ + c, around);
+        }
+      });
+    };
+    for_nodes([&](Index row, const std::vector<Index>& around) { matrix_.row_start[row + 1] = Offset{count(around)} * block_; });
+    std::partial_sum(matrix_.row_start.begin(), matrix_.row_start.end(), matrix_.row_start.begin());
+    sparse::allocate_entries(matrix_);
+    for_nodes([&](Index row, const std::vector<Index>& around) {
+      Offset e = matrix_.row_start[row];
+      for (const Index other : around) {
+        for (Index c = 0; c < block_; ++c) matrix_.column[e++] = other * block_ + c;
+      }
+    });
+  }
+
+  void integrate(Index cell, std::vector<Moments>& moments, Vector& blocks) const {
+    if (!is_present(cell)) return;
+    const Element& kind = body_.element(cell);
+    const bool hoop = body_.is_axisymmetric() && !scalar_;
+    moments.assign(kind.pairs(), {});
+    thread_local std::vector<Point> gradients;
+    for (const Sample& sample : kind.stiffness()) {
+      const Mapped mapped = body_.map(cell, sample);
+      const double root = std::sqrt(sample.weight * mapped.measure);  // on both factors, for exact symmetry
+      gradients.clear();
+      for (const ShapeValue& shape : sample.shapes) {
+        gradients.push_back(root * mapped.gradient(shape.gradient));
+        if (hoop) gradients.back()[2] = root * shape.value / mapped.x[0];
+      }
+      for (std::size_t a = 0; a < gradients.size(); ++a) {
+        for (std::size_t b = a; b < gradients.size(); ++b) {
+          Moments& sum = moments[kind.pair(sample.shapes[a].node, sample.shapes[b].node)];
+          for (int i = 0; i < 3; ++i) sum[i] = sum[i] + gradients[a][i] * gradients[b];
+        }
+      }
+    }
+    blocks.resize(Offset{kind.pairs()} * block_ * block_);
+    for (Index a = 0; a < kind.type().nodes(); ++a) {
+      for (const Index b : kind.partners(a)) {
+        if (b < a) continue;
+        for (Index i = 0; i < block_; ++i) {
+          for (Index j = 0; j < block_; ++j) {
+            const double value = entry(moments[kind.pair(a, b)], moduli_[cell], i, j, hoop);
+            blocks[(Offset{kind.pair(a, b)} * block_ + i) * block_ + j] = value;
+            blocks[(Offset{kind.pair(b, a)} * block_ + j) * block_ + i] = value;
+          }
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] double entry(const Moments& g, std::pair<double, double> moduli, Index i, Index j, bool hoop) const {
+    const auto [lambda, mu] = moduli;
+    const double trace = g[0][0] + g[1][1] + (hoop ? 0 : g[2][2]);
+    if (scalar_) return lambda * trace;
+    double value = lambda * g[i][j] + mu * g[j][i] + (i == j ? mu * trace : 0);
+    if (hoop) value += lambda * ((i == 0 ? g[2][j] : 0) + (j == 0 ? g[i][2] : 0)) + (i + j == 0 ? (lambda + 2 * mu) * g[2][2] : 0);
+    return value;
+  }
+
+  void add_rows(Index cell, const Vector& blocks, Offset first_stripe, Offset last_stripe) {
+    if (!is_present(cell)) return;
+    const Element& kind = body_.element(cell);
+    const auto nodes = mesh_.cells.nodes(cell);
+    for (Index a = 0; a < count(nodes); ++a) {
+      if (stripe_of(nodes[a]) < first_stripe || stripe_of(nodes[a]) >= last_stripe) continue;
+      const Offset start = matrix_.row_start[Offset{nodes[a]} * block_];
+      const Offset length = matrix_.row_start[Offset{nodes[a]} * block_ + 1] - start;
+      const Index* const columns = &matrix_.column[start];
+      const double* block = &blocks[Offset{kind.first_pair(a)} * block_ * block_];
+      for (const Index b : kind.partners(a)) {
+        double* const target = &matrix_.value[start + (std::lower_bound(columns, columns + length, nodes[b] * block_) - columns)];
+        for (Index i = 0; i < block_; ++i) {
+          for (Index j = 0; j < block_; ++j) target[i * length + j] += *block++;
+        }
+      }
+    }
+  }
+
+  const Continuum& body_;
+  const Mesh& mesh_;
+  bool scalar_;
+  Index block_;
+  std::vector<std::pair<double, double>> moduli_;
+  Csr matrix_;
+};
+
+}  // namespace
+
+Csr assemble_stiffness(const Continuum& body, bool scalar, const Moduli& moduli) { return Assembly(body, scalar, moduli).run(); }
+
+}  // namespace expodyn::models

@@ -1,0 +1,210 @@
+#include "models/continuum/continuum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::models {
+namespace {
+
+void check_model_keys(const ModelDescription& description, const Mesh& mesh) {
+  const auto fail = [&](const char* cause) { refuse("{}: the mesh is {}D: {}", description.place, mesh.dimension, cause); };
+  if (mesh.dimension != 2 && description.plane != Plane::none) fail("plane is for 2D meshes");
+  if (mesh.dimension != 2 && description.thickness) fail("thickness is for 2D meshes");
+  if (mesh.dimension != 1 && description.area) fail("area is for 1D meshes");
+  if (mesh.dimension == 2 && description.type == ModelType::solid && description.plane == Plane::none) {
+    fail("say plane: stress, strain or axisymmetric");
+  }
+  if (description.plane != Plane::axisymmetric) return;
+  if (description.thickness) fail("an axisymmetric model is the whole ring, and has no thickness");
+  if (mesh.lowest[0] < -1e-10 * mesh.extent()) fail("x is the radius in an axisymmetric model, and must not be negative");
+}
+
+/// The sine of the angle between a cell's edges, or its like in 3D: 0 for a flat cell, whatever its aspect ratio.
+double squareness(const Mapped& mapped) {
+  return 1 / (mapped.determinant * length(mapped.inverse[0]) * length(mapped.inverse[1]) * length(mapped.inverse[2]));
+}
+
+}  // namespace
+
+Continuum::Continuum(Mesh mesh, const ModelDescription& description)
+    : mesh_(std::move(mesh)),
+      regions_(mesh_),
+      node_cells_(mesh_),
+      axisymmetric_(description.plane == Plane::axisymmetric),
+      section_(description.thickness.value_or(1) * description.area.value_or(1)) {
+  check_model_keys(description, mesh_);
+  for (Index cell = 0; cell < mesh_.cells.size(); ++cell) elements_.try_emplace(mesh_.cells.type(cell), mesh_.cells.type(cell), axisymmetric_);
+  std::vector<char> bad(mesh_.cells.size());
+  sparse::parallel_for(mesh_.cells.size(), 256, [&](Offset begin, Offset end) {
+    for (auto cell = static_cast<Index>(begin); cell < end; ++cell) bad[cell] = is_degenerate(cell) ? 1 : 0;
+  });
+  const auto first = static_cast<Index>(std::find(bad.begin(), bad.end(), 1) - bad.begin());
+  if (first == count(bad)) return;
+  refuse("{} is degenerate: it is flat, has a collapsed or re-entrant corner, or is turned inside out in part", mesh_.describe_cell(first));
+}
+
+// Either orientation will do, so long as the cell keeps to one wherever it is integrated.
+bool Continuum::is_degenerate(Index cell) const {
+  const Element& kind = element(cell);
+  double first = 0;
+  const auto fails = [&](const Sample& sample) {
+    const Mapped mapped = map(cell, sample);
+    const double shape = squareness(mapped);
+    if (first == 0) first = shape;
+    double thickness = HUGE_VAL;
+    double size = 0;
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      thickness = std::min(thickness, 1 / length(mapped.inverse[axis]));
+      size = std::max({size, 1 / length(mapped.inverse[axis]), std::abs(mapped.x[axis])});
+    }
+    return !(shape * std::copysign(1.0, first) > 1e-20 && thickness > 1e-13 * size);
+  };
+  if (std::any_of(kind.stiffness().begin(), kind.stiffness().end(), fails)) return true;
+  return kind.lumping() == Lumping::lobatto && std::any_of(kind.nodal().begin(), kind.nodal().end(), fails);
+}
+
+Mapped Continuum::map(Index cell, const Sample& sample) const {
+  const auto nodes = mesh_.cells.nodes(cell);
+  const Point& anchor = mesh_.points[nodes[0]];  // differences keep the digits of a small cell far from the origin
+  std::array<Point, 3> tangent{};
+  Point offset{};
+  for (const ShapeValue& shape : sample.shapes) {
+    const Point relative = mesh_.points[nodes[shape.node]] - anchor;
+    offset = offset + shape.value * relative;
+    for (int k = 0; k < 3; ++k) tangent[k] = tangent[k] + shape.gradient[k] * relative;
+  }
+  for (int k = mesh_.dimension; k < 3; ++k) {
+    for (Point& other : tangent) other[k] = 0;
+    tangent[k][k] = 1;
+  }
+  Mapped mapped{anchor + offset};
+  mapped.inverse = {cross(tangent[1], tangent[2]), cross(tangent[2], tangent[0]), cross(tangent[0], tangent[1])};
+  mapped.determinant = dot(tangent[0], mapped.inverse[0]);
+  const double reciprocal = 1 / mapped.determinant;
+  for (Point& row : mapped.inverse) row = reciprocal * row;
+  mapped.measure = std::abs(mapped.determinant) * (axisymmetric_ ? 2 * std::numbers::pi * std::max(mapped.x[0], 0.0) : section_);
+  return mapped;
+}
+
+void Continuum::lump_cell(Index cell, std::span<double> shares) const {
+  const Element& kind = element(cell);
+  const auto nodes = mesh_.cells.nodes(cell);
+  // Gauss-Lobatto would give a node on the axis no mass at all.
+  const bool on_axis = std::any_of(nodes.begin(), nodes.end(), [&](Index node) { return is_on_axis(mesh_.points[node]); });
+  if (kind.lumping() == Lumping::lobatto && !on_axis) {
+    for (Index a = 0; a < count(nodes); ++a) shares[a] = kind.nodal()[a].weight * map(cell, kind.nodal()[a]).measure;
+    return;
+  }
+  const bool equal = kind.lumping() == Lumping::equal_shares;
+  std::fill(shares.begin(), shares.end(), equal ? 1.0 : 0.0);
+  double volume = 0;
+  for (const Sample& sample : equal ? kind.stiffness() : kind.fine()) {
+    const double part = sample.weight * map(cell, sample).measure;
+    volume += part;
+    for (const ShapeValue& shape : sample.shapes) shares[shape.node] += equal ? 0 : part * shape.value * shape.value;
+  }
+  const double scale = volume / std::accumulate(shares.begin(), shares.end(), 0.0);
+  for (double& share : shares) share *= scale;
+}
+
+Vector Continuum::sum_over_cells(Index components, const std::function<void(Index, std::span<double>)>& evaluate) const {
+  constexpr Index batch = 4096;
+  Vector sum(Offset{mesh_.nodes()} * components);
+  std::vector<Vector> parts(batch);
+  for (Index first = 0; first < mesh_.cells.size(); first += batch) {
+    const Index size = std::min(batch, mesh_.cells.size() - first);
+    sparse::parallel_for(size, 64, [&](Offset begin, Offset end) {
+      for (auto k = static_cast<Index>(begin); k < end; ++k) {
+        parts[k].assign(mesh_.cells.nodes(first + k).size() * components, 0);
+        evaluate(first + k, parts[k]);
+      }
+    });
+    for (Index k = 0; k < size; ++k) {
+      auto part = parts[k].begin();
+      for (const Offset node : mesh_.cells.nodes(first + k)) {
+        for (Index c = 0; c < components; ++c) sum[node * components + c] += *part++;
+      }
+    }
+  }
+  return sum;
+}
+
+Vector Continuum::lumped(const std::function<double(Index)>& density) const {
+  return sum_over_cells(1, [&](Index cell, std::span<double> shares) {
+    lump_cell(cell, shares);
+    const double factor = density(cell);
+    for (double& share : shares) share *= factor;
+  });
+}
+
+Vector Continuum::nodal_mean(Index components,
+                             const std::function<void(Index, const Sample&, const Mapped&, double*)>& evaluate) const {
+  return sum_over_cells(components, [&](Index cell, std::span<double> values) {
+    const Element& kind = element(cell);
+    const auto nodes = mesh_.cells.nodes(cell);
+    Mapped mapped;
+    for (Index a = 0; a < count(nodes); ++a) {
+      const auto own = values.subspan(Offset{a} * components, components);
+      const bool affine = kind.lumping() == Lumping::equal_shares;
+      if (a == 0 || !affine) mapped = map(cell, kind.nodal()[a]);
+      mapped.x = mesh_.points[nodes[a]];
+      if (std::abs(squareness(mapped)) > 1e-9 || kind.lumping() != Lumping::scaled_diagonal) {
+        evaluate(cell, kind.nodal()[a], mapped, own.data());
+      } else {  // a curved cell may be singular at a corner, as at a crack tip
+        const Sample centre = kind.sample(kind.centre());
+        evaluate(cell, centre, map(cell, centre), own.data());
+      }
+      for (double& value : own) value /= double(node_cells_.of(nodes[a]).size());
+    }
+  });
+}
+
+// Nanson's formula: n·dA = |det J|·J⁻ᵀ·N·dA₀, which points outward in a cell of either orientation.
+void Continuum::for_face_points(const Face& face, const std::function<void(const Sample&, const Point&, double, const Point&)>& visit) const {
+  const Element& kind = element(face.cell);
+  for (const Sample& sample : kind.face(face.number)) {
+    const Mapped mapped = map(face.cell, sample);
+    const Point normal = mapped.gradient(kind.face_normal(face.number));
+    visit(sample, mapped.x, sample.weight * mapped.measure * length(normal), 1 / length(normal) * normal);
+  }
+}
+
+void Continuum::add_face_load(const std::vector<Face>& faces, Index components,
+                              const std::function<Point(const Point&, const Point&)>& value, Vector& load) const {
+  for (const Face& face : faces) {
+    const auto nodes = mesh_.cells.nodes(face.cell);
+    for_face_points(face, [&](const Sample& sample, const Point& x, double area, const Point& normal) {
+      const Point here = value(x, normal);
+      for (const ShapeValue& shape : sample.shapes) {
+        for (Index c = 0; c < components; ++c) load[Offset{nodes[shape.node]} * components + c] += area * shape.value * here[c];
+      }
+    });
+  }
+}
+
+void Continuum::add_volume_load(const std::vector<Index>& cells, const Formula& value, Vector& load) const {
+  Vector shares;
+  for (const Index cell : cells) {
+    const Element& kind = element(cell);
+    const auto nodes = mesh_.cells.nodes(cell);
+    shares.assign(nodes.size(), 0);
+    const bool scaled = kind.lumping() == Lumping::scaled_diagonal;
+    double total = value.is_constant() ? value(Point{}) : 0;
+    if (value.is_constant()) lump_cell(cell, shares);
+    for (const Sample& sample : value.is_constant() ? std::span<const Sample>() : kind.fine()) {
+      const Mapped mapped = map(cell, sample);
+      const double part = sample.weight * mapped.measure * value(mapped.x);
+      total += part;
+      for (const ShapeValue& shape : sample.shapes) shares[shape.node] += scaled ? std::abs(part) * shape.value * shape.value : part * shape.value;
+    }
+    const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
+    const double factor = value.is_constant() ? total : scaled && sum > 0 ? total / sum : 1;
+    for (Index a = 0; a < count(nodes); ++a) load[nodes[a]] += factor * shares[a];
+  }
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,79 @@
+// Finding the cells that hold a point.
+#include <algorithm>
+#include <cmath>
+
+#include "lib/sparse/ordering.hpp"
+#include "models/continuum/continuum.hpp"
+
+namespace expodyn::models {
+namespace {
+
+/// In units of the cell's size: what counts as inside, and what can be put down to a faceted or rounded surface.
+constexpr double inside = 1e-9;
+constexpr double nearly_inside = 0.1;
+
+/// The diagonal of the cell's bounding box, or 0 if the point is well outside that.
+double size_if_near(const Mesh& mesh, Index cell, const Point& point) {
+  Point low = mesh.points[mesh.cells.nodes(cell)[0]];
+  Point high = low;
+  for (const Index node : mesh.cells.nodes(cell)) {
+    for (int axis = 0; axis < 3; ++axis) {
+      low[axis] = std::min(low[axis], mesh.points[node][axis]);
+      high[axis] = std::max(high[axis], mesh.points[node][axis]);
+    }
+  }
+  const double size = length(high - low);
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    if (point[axis] < low[axis] - 0.3 * size || point[axis] > high[axis] + 0.3 * size) return 0;
+  }
+  return size;
+}
+
+}  // namespace
+
+std::vector<Location> Continuum::locate(const Target& target, const Notice& notice) const {
+  const Placed<Point>& at = target.at.value();
+  for (int axis = mesh_.dimension; axis < 3; ++axis) {
+    if (at.value[axis] == 0 || std::abs(at.value[axis] - mesh_.lowest[axis]) <= inside * mesh_.extent()) continue;
+    refuse("{}: {} does not lie in this {}D model", at.place, to_string(at.value), mesh_.dimension);
+  }
+  std::vector<std::pair<double, Location>> found;
+  double best = HUGE_VAL;
+  double moved = 0;
+  for (const Index cell : target.region ? regions_.cells(*target.region) : sparse::natural_ordering(mesh_.cells.size())) {
+    const double size = mesh_.owns_cell(cell) ? size_if_near(mesh_, cell, at.value) : 0;
+    if (size == 0) continue;
+    // Newton's method, kept within the cell.
+    const Element& kind = element(cell);
+    Point reference = kind.centre();
+    Sample sample;
+    Point miss{};
+    for (int iteration = 0; iteration < 30; ++iteration) {
+      sample = kind.sample(reference);
+      const Mapped mapped = map(cell, sample);
+      for (int axis = 0; axis < mesh_.dimension; ++axis) miss[axis] = at.value[axis] - mapped.x[axis];
+      const Point next = kind.clamp(reference + Point{dot(mapped.inverse[0], miss), dot(mapped.inverse[1], miss), dot(mapped.inverse[2], miss)});
+      if (!(length(next - reference) > 1e-15)) break;
+      reference = next;
+    }
+    const double distance = std::max(0.0, length(miss) - 1e-14 * length(at.value)) / size;
+    if (distance < best) std::tie(best, moved) = std::pair(distance, length(miss));
+    found.emplace_back(distance, Location{cell, 0, std::move(sample)});
+  }
+  const double least = mesh_.team->min(best);
+  if (least > nearly_inside) {
+    refuse("{}: {} is outside the {}, which spans {} to {}", at.place, to_string(at.value),
+           target.region ? "region, within the mesh" : "mesh", to_string(mesh_.lowest), to_string(mesh_.highest));
+  }
+  moved = mesh_.team->max(best == least ? moved : 0);
+  if (least > 1e-5 && notice) notice(fmt::format("{}: the point is {:.3g} outside the mesh, and is moved onto its surface", at.place, moved));
+  std::vector<Location> locations;
+  for (auto& [distance, location] : found) {
+    if (distance <= least + inside) locations.push_back(std::move(location));
+  }
+  const double cells = mesh_.team->sum(double(locations.size()));
+  for (Location& location : locations) location.share = 1 / cells;
+  return locations;
+}
+
+}  // namespace expodyn::models

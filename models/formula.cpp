@@ -1,0 +1,68 @@
+#include "models/formula.hpp"
+
+#include <muParser.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "lib/io/errors.hpp"
+#include "lib/io/text.hpp"
+
+namespace expodyn::models {
+
+struct Formula::Parser {
+  mu::Parser parser;
+  Point variables{};
+};
+
+Formula::Formula(const std::string& text, std::string_view variables, std::string place) : place_(std::move(place)) {
+  const auto fail = [&](const std::string& cause) {
+    refuse("{}: found {}; expected a number or an expression in {}: {}", place_, io::excerpt(text),
+           variables == "t" ? "t" : "x, y and z", cause);
+  };
+  std::string expression = text;
+  for (std::size_t at = 0; at < expression.size(); ++at) {
+    if (expression.compare(at, 2, "**") == 0) expression.replace(at, 2, "^");
+    const bool compares = expression.compare(at, 2, "==") == 0 || (at > 0 && std::string_view("<>=!").find(expression[at - 1]) != std::string_view::npos);
+    if (expression[at] == '=' && !compares) fail("write == to compare");
+    if (expression[at] == '"') fail("it holds a quotation mark");
+  }
+  parser_ = std::make_shared<Parser>();
+  mu::Parser& parser = parser_->parser;
+  try {
+    parser.ClearConst();
+    parser.DefineConst("pi", std::numbers::pi);
+    parser.DefineConst("e", std::numbers::e);
+    parser.DefineFun("floor", +[](double x) { return std::floor(x); });
+    parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
+    parser.DefineFun("erf", +[](double x) { return std::erf(x); });
+    parser.DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
+    for (std::size_t k = 0; k < variables.size(); ++k) parser.DefineVar(std::string(1, variables[k]), &parser_->variables.at(k));
+    // The optimiser would turn (x - a)/b into x/b - a/b, which cancels.
+    parser.EnableOptimizer(false);
+    parser.SetExpr(expression);
+    constant_ = parser.Eval();
+    if (parser.GetNumResults() != 1) fail("decimals take a point, not a comma");
+    if (!parser.GetUsedVar().empty()) return;
+  } catch (const mu::ParserError& error) {
+    fail(error.GetMsg());
+  }
+  parser_.reset();
+  if (!std::isfinite(constant_)) fail("its value is not finite");
+}
+
+double Formula::operator()(const Point& at) const {
+  if (!parser_) return constant_;
+  parser_->variables = at;
+  const double value = parser_->parser.Eval();
+  if (!std::isfinite(value)) refuse("{}: the value at {} is {}; expected a finite number", place_, to_string(at), value);
+  return value;
+}
+
+double Formula::operator()(double time) const {
+  if (!parser_) return constant_;
+  parser_->variables[0] = time;
+  return parser_->parser.Eval();
+}
+
+}  // namespace expodyn::models

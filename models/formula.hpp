@@ -1,0 +1,32 @@
+// A number, or an expression in x, y and z or in t.
+#pragma once
+
+#include <memory>
+
+#include "models/element/cell_type.hpp"
+
+namespace expodyn::models {
+
+/// Copies share one parser, so a formula is evaluated on one thread at a time.
+class Formula {
+ public:
+  Formula() = default;
+  explicit Formula(double value) : constant_(value) {}
+  /// `variables` is "xyz" or "t". Refuses text that is no expression in them.
+  Formula(const std::string& text, std::string_view variables, std::string place);
+
+  /// Refuses a value that is not finite.
+  double operator()(const Point& at) const;
+  /// Of a formula in t; may not be finite.
+  double operator()(double time) const;
+
+  [[nodiscard]] bool is_constant() const { return !parser_; }
+
+ private:
+  struct Parser;
+  std::shared_ptr<Parser> parser_;
+  double constant_ = 0;
+  std::string place_;
+};
+
+}  // namespace expodyn::models

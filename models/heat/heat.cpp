@@ -1,0 +1,314 @@
+// Heat conduction with two lags: ρc·Ṫ = -div q + Q and q + τq·q̇ = -k·∇(T + τT·Ṫ).
+//
+// With a = τT/τq and a memory u of the temperature, u̇ + u/τq = T, the second law is solved by
+//
+//   q = -k·∇(a·T + (1 - a)/τq·u) + e^(-t/τq)·(k·∇T₀ + q₀),    u₀ = τq·T₀.
+//
+// So the heat balance keeps its first-order form, in which a flux is the real flux and no load is differentiated. Each
+// lag has its own u, which is what makes an interface between two lags conserve heat.
+#include <cmath>
+#include <algorithm>
+
+#include "lib/sparse/ordering.hpp"
+#include "models/builders.hpp"
+#include "models/continuum/continuum.hpp"
+
+namespace expodyn::models {
+namespace {
+
+struct Conduction {
+  double conductivity = 0;
+  double instant = 0;     ///< k·a
+  double remembered = 0;  ///< k·(1 - a)/τq
+  Index lag = -1;         ///< none under Fourier's law
+};
+
+struct Lag {
+  double time = 0;
+  Signal decay;
+  /// For each node its u, or -1.
+  std::vector<Index> state;
+};
+
+class Heat final : public Model {
+ public:
+  Heat(const ModelDescription& description, const Environment& environment)
+      : body_(continuum_mesh(description, environment), description),
+        mesh_(body_.mesh()),
+        material_of_(body_.regions().assign(regions_of(description.materials), "material")),
+        supports_(collect_supports(description.constraints, mesh_, body_.regions(), 1, environment.notice)),
+        start_(nodal_values(description.initial.temperature, mesh_, 1, 1)),
+        start_flux_(description.initial.heat_flux.value),
+        notice_(environment.notice) {
+    read_materials(description);
+    const auto property = [&](auto&& of) { return body_.lumped([&](Index cell) { return of(description.materials[material_of_[cell]]); }); };
+    capacity_ = property([](const Material& m) { return m.density * m.specific_heat; });
+    total_mass_ = owned_sum(property([](const Material& m) { return m.density; }), Vector(mesh_.nodes(), 1.0));
+    facts_.push_back(fmt::format("total heat capacity: {:.10g}", owned_sum(capacity_, Vector(mesh_.nodes(), 1.0))));
+
+    number_unknowns();
+    Csr instant = conductance([](const Conduction& m) { return m.instant; });
+    for (const LoadDescription& load : description.loads) add_supply(load, instant);
+    const Csr remembered = add_memories();
+    add_start_transients();
+
+    const auto all_u = sparse::natural_ordering(system_.u_size());
+    system_.stiffness = sparse::select(remembered, free_, all_u, system_.u_size());
+    system_.damping = sparse::select(instant, free_, unknown_of_, count(free_));
+    for (const Pattern& supply : supplies_) add_load(system_, {supply.amplitude, of_unknowns(supply.values)});
+    for (const Pattern& held : supports_.motions) add_held_temperature(held, instant);
+
+    for (Index node = 0; node < mesh_.nodes(); ++node) {
+      if (supports_.held[node] != 0 && mesh_.owns_node(node)) held_.push_back(node);
+    }
+    held_instant_ = sparse::select(instant, held_, sparse::natural_ordering(mesh_.nodes()), mesh_.nodes());
+    held_remembered_ = sparse::select(remembered, held_, all_u, system_.u_size());
+  }
+
+  [[nodiscard]] const LinearSystem& system() const override { return system_; }
+  [[nodiscard]] const Mesh* mesh() const override { return &mesh_; }
+  [[nodiscard]] double total_mass() const override { return total_mass_; }
+  [[nodiscard]] std::vector<std::string> facts() const override { return facts_; }
+  [[nodiscard]] Totals totals(const Moment& moment) const override { return {.heat = owned_sum(capacity_, temperature(moment))}; }
+
+  [[nodiscard]] std::vector<Channel> probe(const Probe& probe) const override {
+    if (probe.quantity == Quantity::reaction) return {{"", inflow(probe)}};
+    const bool of_flux = probe.quantity == Quantity::heat_flux;
+    std::vector<Channel> channels(of_flux ? mesh_.dimension : 1);
+    for (const Location& location : body_.locate(probe.target, notice_)) {
+      const Conduction& m = material(location.cell);
+      const Mapped mapped = body_.map(location.cell, location.sample);
+      for (const ShapeValue& shape : location.sample.shapes) {
+        const Index node = mesh_.cells.nodes(location.cell)[shape.node];
+        if (!of_flux) add_temperature(channels[0].form, node, location.share * shape.value);
+        for (Index c = 0; c < count(channels) && of_flux; ++c) {
+          const double slope = location.share * mapped.gradient(shape.gradient).at(c);
+          add_temperature(channels[c].form, node, -m.instant * slope);
+          if (m.remembered != 0) channels[c].form.u[lags_[m.lag].state[node]] -= m.remembered * slope;
+          if (m.lag >= 0) channels[c].form.add(lags_[m.lag].decay, 0, m.conductivity * slope * start_[node]);
+        }
+      }
+      for (Index c = 0; c < count(start_flux_) && of_flux && m.lag >= 0; ++c) {
+        channels[c].form.add(lags_[m.lag].decay, 0, location.share * start_flux_[c](mapped.x));
+      }
+    }
+    for (Index c = 0; c < count(channels) && of_flux; ++c) channels[c].component = component_names.at(c);
+    return channels;
+  }
+
+  [[nodiscard]] std::vector<Field> fields(const Moment& moment) const override {
+    Vector now = temperature(moment);
+    Vector flux = body_.nodal_mean(3, [&](Index cell, const Sample& sample, const Mapped& mapped, double* out) {
+      const Conduction& m = material(cell);
+      const double transient = m.lag < 0 ? 0 : std::exp(-moment.state.time / lags_[m.lag].time);
+      Point slope{};
+      Point given{};
+      for (const ShapeValue& shape : sample.shapes) {
+        const Index node = mesh_.cells.nodes(cell)[shape.node];
+        const double memory = m.remembered != 0 ? moment.state.u[lags_[m.lag].state[node]] : 0;
+        slope = slope + (m.instant * now[node] + m.remembered * memory - transient * m.conductivity * start_[node]) * shape.gradient;
+        for (Index c = 0; c < count(start_flux_); ++c) given.at(c) += shape.value * nodal_start_flux_[3 * Offset{node} + c];
+      }
+      const Point q = transient * given - mapped.gradient(slope);
+      std::copy(q.begin(), q.end(), out);
+    });
+    return {{"temperature", 1, std::move(now)}, {"heat_flux", 3, std::move(flux)}};
+  }
+
+ private:
+  [[nodiscard]] const Conduction& material(Index cell) const { return materials_[material_of_[cell]]; }
+
+  [[nodiscard]] double owned_sum(const Vector& a, const Vector& b) const {
+    long double sum = 0;
+    for (Index node = 0; node < mesh_.nodes(); ++node) sum += mesh_.owns_node(node) ? a[node] * b[node] : 0;
+    return mesh_.team->sum(static_cast<double>(sum));
+  }
+
+  [[nodiscard]] Vector of_unknowns(const Vector& nodal) const {
+    Vector part;
+    for (const Index node : free_) part.push_back(nodal[node]);
+    return part;
+  }
+
+  [[nodiscard]] Csr conductance(const std::function<double(const Conduction&)>& k) const {
+    return assemble_stiffness(body_, true, [&](Index cell) { return std::pair(k(material(cell)), 0.0); });
+  }
+
+  void read_materials(const ModelDescription& description) {
+    for (const Material& m : description.materials) {
+      const double diffusivity = m.conductivity / (m.density * m.specific_heat);
+      facts_.push_back(fmt::format("thermal diffusivity in {}: {:.6g}", m.region.value, diffusivity));
+      facts_.push_back(fmt::format("thermal wave speed in {}: {}", m.region.value,
+                                   m.flux_lag > 0 ? fmt::format("{:.6g}", std::sqrt(diffusivity / m.flux_lag)) : "infinite (Fourier's law)"));
+      if (m.flux_lag == 0) {
+        materials_.push_back({m.conductivity, m.conductivity});
+        continue;
+      }
+      auto lag = std::find_if(lags_.begin(), lags_.end(), [&](const Lag& known) { return known.time == m.flux_lag; });
+      if (lag == lags_.end()) lag = lags_.insert(lag, {m.flux_lag, Signal::decay(1 / m.flux_lag)});
+      const double a = m.gradient_lag / m.flux_lag;
+      materials_.push_back({m.conductivity, m.conductivity * a, m.conductivity * (1 - a) / m.flux_lag, static_cast<Index>(lag - lags_.begin())});
+    }
+    const auto& flux = description.initial.heat_flux;
+    if (!flux.value.empty() && lags_.empty()) refuse("{}: under Fourier's law the flux follows from the temperature, and cannot be given", flux.place);
+    nodal_start_flux_ = flux.value.empty() ? Vector() : nodal_values(flux, mesh_, mesh_.dimension, 3);
+  }
+
+  void number_unknowns() {
+    for (Index node = 0; node < mesh_.nodes(); ++node) {
+      if (supports_.held[node] != 0) continue;
+      free_.push_back(node);
+      system_.v_ownership.add(mesh_.node_id[node], !mesh_.owns_node(node));
+    }
+    unknown_of_ = sparse::positions(free_, mesh_.nodes());
+    system_.is_structure = false;
+    system_.team = mesh_.team;
+    system_.mass = of_unknowns(capacity_);
+    system_.initial.v = of_unknowns(start_);
+    system_.slot = sparse::natural_ordering(count(free_));
+  }
+
+  /// Numbers the u, and returns the matrix from them to the nodes.
+  Csr add_memories() {
+    Csr remembered = sparse::zero_matrix(mesh_.nodes(), 0);
+    for (Index l = 0; l < count(lags_); ++l) {
+      Lag& lag = lags_[l];
+      const Csr k = conductance([&](const Conduction& m) { return m.lag == l ? m.remembered : 0; });
+      lag.state.assign(mesh_.nodes(), -1);
+      for (const bool held : {false, true}) {
+        for (Index node = 0; node < mesh_.nodes(); ++node) {
+          if ((supports_.held[node] != 0) != held || k.row_start[node] == k.row_start[node + 1]) continue;
+          lag.state[node] = system_.u_size();
+          system_.driver.push_back(unknown_of_[node]);
+          system_.relaxation.push_back(1 / lag.time);
+          system_.initial.u.push_back(lag.time * start_[node]);
+          system_.u_ownership.add(l * mesh_.total_nodes + mesh_.node_id[node], !mesh_.owns_node(node));
+        }
+      }
+      remembered.columns = system_.u_size();
+      remembered = sparse::add(remembered, sparse::select(k, sparse::natural_ordering(k.rows), lag.state, system_.u_size()));
+    }
+    return remembered;
+  }
+
+  void add_start_transients() {
+    // Less a constant, so that an even start gives exactly no load.
+    const double level = mesh_.team->max(start_.empty() ? -HUGE_VAL : *std::max_element(start_.begin(), start_.end()));
+    Vector uneven = start_;
+    for (double& value : uneven) value -= level;
+    if (start_flux_.empty() && mesh_.team->max(sparse::max_norm(uneven)) == 0) return;
+    for (Index l = 0; l < count(lags_); ++l) {
+      Vector& supply = pattern_for(supplies_, lags_[l].decay, mesh_.nodes());
+      sparse::multiply_add(conductance([&](const Conduction& m) { return m.lag == l ? m.conductivity : 0; }), uneven, supply);
+      for (Index cell = 0; cell < mesh_.cells.size() && !start_flux_.empty(); ++cell) {
+        if (material(cell).lag != l) continue;
+        for (const Sample& sample : body_.element(cell).fine()) {
+          const Mapped mapped = body_.map(cell, sample);
+          Point q{};
+          for (Index c = 0; c < count(start_flux_); ++c) q.at(c) = sample.weight * mapped.measure * start_flux_[c](mapped.x);
+          for (const ShapeValue& shape : sample.shapes) supply[mesh_.cells.nodes(cell)[shape.node]] += dot(q, mapped.gradient(shape.gradient));
+        }
+      }
+    }
+  }
+
+  void add_supply(const LoadDescription& load, Csr& instant) {
+    Vector& supply = pattern_for(supplies_, load.amplitude, mesh_.nodes());
+    const Regions& regions = body_.regions();
+    if (load.kind == LoadKind::source) return body_.add_volume_load(regions.cells(load.target.region.value()), load.value[0], supply);
+    if (load.kind == LoadKind::power) {
+      for (const Index node : target_nodes(regions, load.target)) supply[node] += load.value[0](mesh_.points[node]);
+      return;
+    }
+    const bool convects = load.kind == LoadKind::convection;
+    const auto faces = regions.faces(load.target.region.value());
+    body_.add_face_load(faces, 1, [&](const Point& x, const Point&) { return Point{load.value[0](x) * (convects ? load.value[1](x) : 1)}; }, supply);
+    if (!convects) return;
+    sparse::Entries entries;
+    for (const Face& face : faces) {
+      const auto nodes = mesh_.cells.nodes(face.cell);
+      body_.for_face_points(face, [&](const Sample& sample, const Point& x, double area, const Point&) {
+        const double h = area * load.value[0](x);
+        for (const ShapeValue& a : sample.shapes) {
+          for (const ShapeValue& b : sample.shapes) {
+            if (a.value * b.value != 0) entries.push_back({nodes[a.node], nodes[b.node], h * (a.value * b.value)});
+          }
+        }
+      });
+    }
+    instant = sparse::add(instant, sparse::from_entries(mesh_.nodes(), mesh_.nodes(), entries));
+  }
+
+  /// A held temperature conducts to its neighbours at once, and drives the memories at its own nodes.
+  void add_held_temperature(const Pattern& held, const Csr& instant) {
+    Vector supply(mesh_.nodes());
+    sparse::multiply_add(instant, held.values, supply, -1);
+    Vector drive(system_.u_size());
+    for (const Lag& lag : lags_) {
+      for (Index node = 0; node < mesh_.nodes(); ++node) {
+        if (lag.state[node] >= 0) drive[lag.state[node]] = held.values[node];
+      }
+    }
+    add_load(system_, {held.amplitude, of_unknowns(supply), {}, std::move(drive)});
+  }
+
+  [[nodiscard]] Vector temperature(const Moment& moment) const {
+    Vector nodal(mesh_.nodes());
+    for (Index i = 0; i < count(free_); ++i) nodal[free_[i]] = moment.state.v[i];
+    for (const Pattern& held : supports_.motions) {
+      sparse::add_scaled(nodal, held.amplitude.value(moment.state.time, moment.piece_time), held.values);
+    }
+    return nodal;
+  }
+
+  void add_temperature(LinearForm& form, Index node, double weight) const {
+    if (unknown_of_[node] >= 0) form.v[unknown_of_[node]] += weight;
+    for (const Pattern& held : supports_.motions) form.add(held.amplitude, 0, weight * held.values[node]);
+  }
+
+  /// The heat that enters, for each unit of time, where the temperature is held.
+  [[nodiscard]] LinearForm inflow(const Probe& probe) const {
+    LinearForm form;
+    bool found = false;
+    const auto row_of = sparse::positions(held_, mesh_.nodes());
+    for (const Index node : target_nodes(body_.regions(), probe.target)) {
+      if (row_of[node] < 0) continue;
+      found = true;
+      sparse::for_row(held_instant_, row_of[node], [&](Index other, double k) { add_temperature(form, other, k); });
+      sparse::for_row(held_remembered_, row_of[node], [&](Index j, double k) { form.u[j] += k; });
+      for (const Pattern& held : supports_.motions) form.add(held.amplitude, 1, capacity_[node] * held.values[node]);
+      for (const Pattern& supply : supplies_) form.add(supply.amplitude, 0, -supply.values[node]);
+    }
+    if (!mesh_.team->any(found)) refuse("{}: no temperature is prescribed there, and so there is no reaction", probe.place);
+    return form;
+  }
+
+  Continuum body_;
+  const Mesh& mesh_;
+  std::vector<Index> material_of_;
+  Supports supports_;
+  Vector start_;
+  std::vector<Formula> start_flux_;
+  Vector nodal_start_flux_;
+  Notice notice_;
+  std::vector<Conduction> materials_;
+  std::vector<Lag> lags_;
+  Vector capacity_;
+  double total_mass_ = 0;
+  std::vector<std::string> facts_;
+  std::vector<Pattern> supplies_;
+  std::vector<Index> free_;
+  std::vector<Index> unknown_of_;
+  LinearSystem system_;
+  std::vector<Index> held_;
+  Csr held_instant_;
+  Csr held_remembered_;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> build_heat(const ModelDescription& description, const Environment& environment) {
+  return std::make_unique<Heat>(description, environment);
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,11 @@
+// Static condensation of the rows that have no mass. It is exact: nothing is neglected, since they have no inertia.
+#pragma once
+
+#include "models/structure/structure.hpp"
+
+namespace expodyn::models {
+
+/// Returns the unknowns, and adds a follower for each load on a massless row. `name` is the stiffness file's.
+Reduction condense(WholeStructure& whole, const std::string& name, double memory);
+
+}  // namespace expodyn::models

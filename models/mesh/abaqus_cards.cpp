@@ -1,0 +1,122 @@
+#include "models/mesh/abaqus_cards.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/io/errors.hpp"
+#include "lib/io/memory.hpp"
+#include "lib/io/text.hpp"
+
+namespace expodyn::models {
+namespace {
+
+constexpr std::size_t deepest_include = 32;
+constexpr std::size_t most_includes = 10000;
+
+std::string_view unquoted(std::string_view text) {
+  return text.size() >= 2 && text.front() == '"' && text.back() == '"' ? text.substr(1, text.size() - 2) : text;
+}
+
+std::string squeezed(std::string_view text) {
+  std::string result = io::lower_case(text);
+  std::erase_if(result, [](char c) { return c == ' ' || c == '\t'; });
+  return result;
+}
+
+void add_parameters(Card& card, std::string_view text) {
+  for (const auto field : DataLine{.text = text}.fields()) {
+    const std::size_t equals = std::min(field.find('='), field.size());
+    const auto value = unquoted(io::trim(field.substr(std::min(equals + 1, field.size()))));
+    if (!field.empty()) card.parameters[squeezed(field.substr(0, equals))] = value;
+  }
+}
+
+}  // namespace
+
+void DataLine::fail(const std::string& cause) const { refuse("{}:{}: {}", *file, number, cause); }
+
+std::vector<std::string_view> DataLine::fields() const {
+  std::vector<std::string_view> result;
+  bool quoted = false;
+  for (std::size_t begin = 0, end = 0; end <= text.size(); ++end) {
+    if (end < text.size() && text[end] == '"') quoted = !quoted;
+    if (end < text.size() && (quoted || text[end] != ',')) continue;
+    result.push_back(unquoted(io::trim(text.substr(begin, end - begin))));
+    begin = end + 1;
+  }
+  while (!result.empty() && result.back().empty()) result.pop_back();
+  return result;
+}
+
+std::int64_t DataLine::integer(std::string_view field) const {
+  const auto value = io::to_integer(field);
+  if (!value || *value < 0 || *value > 1'000'000'000'000) {
+    fail(fmt::format("found {}; expected a positive whole number between commas", io::excerpt(field)));
+  }
+  return *value;
+}
+
+double DataLine::real(std::string_view field) const {
+  const auto value = field.empty() ? 0.0 : io::to_real(field);
+  if (!value || !(std::abs(*value) < 1e100)) fail(fmt::format("found {}; expected a finite number", io::excerpt(field)));
+  return *value;
+}
+
+const std::string& Card::value(const std::string& name) const {
+  const auto found = parameters.find(name);
+  if (found == parameters.end() || found->second.empty()) line.fail(fmt::format("*{} needs {}=", keyword, name));
+  return found->second;
+}
+
+Deck::Deck(std::string text, const io::Path& path) { read(std::move(text), path); }
+
+void Deck::read(std::string text, const io::Path& path) {
+  std::error_code ignored;
+  open_files_.push_back(std::filesystem::weakly_canonical(path, ignored));
+  const std::string* const name = &strings_.emplace_back(path.string());
+  for (io::Lines lines(strings_.emplace_back(std::move(text))); const auto next = lines.next();) {
+    const DataLine line{name, lines.number(), io::trim(*next)};
+    if (line.text.empty() || line.text.starts_with("**")) continue;
+    if (line.text[0] != '*') {
+      if (!cards_.empty()) cards_.back().data.push_back(line);
+      continue;
+    }
+    const std::size_t comma = std::min(line.text.find(','), line.text.size());
+    Card card{line, squeezed(line.text.substr(1, comma - 1))};
+    add_parameters(card, line.text.substr(comma));
+    // A comma at the end continues the keyword line, but is also left there by accident before data.
+    for (std::string_view last = line.text; last.ends_with(',');) {
+      io::Lines ahead = lines;
+      last = io::trim(ahead.next().value_or(""));
+      if (last.starts_with('*') || (last.find('=') == std::string_view::npos && squeezed(last) != "generate")) break;
+      add_parameters(card, last);
+      lines = ahead;
+    }
+    if (card.keyword != "include") cards_.push_back(card);
+    if (card.keyword == "include" || (card.has("input") && (card.keyword == "node" || card.keyword == "element"))) {
+      include(card, path);
+    }
+  }
+  open_files_.pop_back();
+}
+
+void Deck::include(const Card& card, const io::Path& from) {
+  std::string name = card.value("input");
+  std::replace(name.begin(), name.end(), '\\', '/');
+  std::error_code ignored;
+  io::Path path = from.parent_path() / name;
+  if (!std::filesystem::exists(path, ignored)) path = open_files_.front().parent_path() / name;
+  if (!std::filesystem::is_regular_file(path, ignored)) card.line.fail("cannot include " + path.string() + ": no such file");
+  if (std::count(open_files_.begin(), open_files_.end(), std::filesystem::weakly_canonical(path, ignored)) > 0) {
+    card.line.fail(path.string() + " is included in a loop: it is being read already");
+  }
+  if (open_files_.size() > deepest_include || strings_.size() > 2 * most_includes) {
+    card.line.fail(fmt::format("the limit is {} includes, {} deep", most_includes, deepest_include));
+  }
+  std::string text = io::read_text(path);
+  bytes_ += text.size();
+  if (bytes_ > (1U << 28U) && bytes_ > io::available_memory() / 4) card.line.fail("the included files do not fit in memory");
+  read(std::move(text), path);
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,57 @@
+// The syntax of an Abaqus input file: keywords with parameters, each followed by lines of data.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "lib/io/files.hpp"
+
+namespace expodyn::models {
+
+struct DataLine {
+  const std::string* file = nullptr;
+  std::int64_t number = 0;
+  std::string_view text;
+
+  [[noreturn]] void fail(const std::string& cause) const;
+  /// Without quotes, and without the empty ones that trailing commas leave.
+  [[nodiscard]] std::vector<std::string_view> fields() const;
+  [[nodiscard]] std::int64_t integer(std::string_view field) const;
+  /// An empty field is zero.
+  [[nodiscard]] double real(std::string_view field) const;
+};
+
+struct Card {
+  DataLine line;
+  /// The keyword and the parameters' names are in lower case, without blanks.
+  std::string keyword;
+  std::map<std::string, std::string> parameters;
+  std::vector<DataLine> data;
+
+  [[nodiscard]] bool has(const std::string& name) const { return parameters.contains(name); }
+  /// Refuses the card if it lacks the parameter.
+  [[nodiscard]] const std::string& value(const std::string& name) const;
+};
+
+/// The cards of a file and of those that it includes. They point into the deck.
+class Deck {
+ public:
+  Deck(std::string text, const io::Path& path);
+  Deck(const Deck&) = delete;
+  Deck& operator=(const Deck&) = delete;
+
+  [[nodiscard]] const std::vector<Card>& cards() const { return cards_; }
+
+ private:
+  void read(std::string text, const io::Path& path);
+  void include(const Card& card, const io::Path& from);
+
+  std::deque<std::string> strings_;
+  std::vector<io::Path> open_files_;
+  std::vector<Card> cards_;
+  std::size_t bytes_ = 0;
+};
+
+}  // namespace expodyn::models

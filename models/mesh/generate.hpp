@@ -1,0 +1,24 @@
+// Meshes that are made, not read: boxes, cells of a higher degree, and members cut into pieces.
+#pragma once
+
+#include "models/mesh/mesh.hpp"
+
+namespace expodyn::models {
+
+struct Box {
+  Vector size;
+  std::vector<Offset> cells;
+  int degree = 1;
+};
+
+/// This rank's part of the box, which has a corner at the origin. No rank makes the whole.
+Mesh box_mesh(const Box& box, const sparse::Team& team);
+
+/// The lines, quads and hexes of a whole mesh as Gauss-Lobatto cells of the given degree, on the same geometry.
+Mesh with_degree(const Mesh& mesh, int degree);
+
+/// Each line of a whole mesh as pieces[cell] straight ones of two nodes, and a line of three nodes as twice as many.
+/// With no pieces, it becomes one line between its ends.
+Mesh subdivided(const Mesh& mesh, const std::vector<Index>& pieces);
+
+}  // namespace expodyn::models

@@ -1,0 +1,127 @@
+#include "models/mesh/mesh.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace expodyn::models {
+
+Index Cells::add(CellType type, std::span<const Index> nodes, Offset label) {
+  type_.push_back(type);
+  label_.push_back(label);
+  node_.insert(node_.end(), nodes.begin(), nodes.end());
+  start_.push_back(static_cast<Offset>(node_.size()));
+  return size() - 1;
+}
+
+std::string Mesh::describe_cell(Index cell) const {
+  return fmt::format("{}: cell {} (a {} at {})", origin, cells.label(cell), cells.type(cell).name(),
+                     to_string(points[cells.nodes(cell)[0]]));
+}
+
+void Mesh::complete() {
+  lowest = highest = points.front();
+  for (const Point& point : points) {
+    for (int axis = 0; axis < 3; ++axis) {
+      lowest[axis] = std::min(lowest[axis], point[axis]);
+      highest[axis] = std::max(highest[axis], point[axis]);
+    }
+  }
+  total_nodes = nodes();
+  node_id.resize(nodes());
+  std::iota(node_id.begin(), node_id.end(), 0);
+  is_ghost.assign(nodes(), 0);
+}
+
+NodeCells::NodeCells(const Mesh& mesh) : start_(mesh.nodes() + std::size_t{2}) {
+  for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
+    for (const Index node : mesh.cells.nodes(cell)) ++start_[node + std::size_t{2}];
+  }
+  std::partial_sum(start_.begin(), start_.end(), start_.begin());
+  member_.resize(start_.back());
+  for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
+    const auto nodes = mesh.cells.nodes(cell);
+    for (Index a = 0; a < count(nodes); ++a) member_[start_[nodes[a] + 1]++] = {cell, a};
+  }
+}
+
+namespace {
+
+/// The cells marked in `keep`, their nodes, and the markers that lie wholly on those.
+Mesh submesh(const Mesh& mesh, const std::vector<char>& keep) {
+  Mesh part{.origin = mesh.origin,
+            .dimension = mesh.dimension,
+            .groups = mesh.groups,
+            .lowest = mesh.lowest,
+            .highest = mesh.highest,
+            .total_nodes = mesh.total_nodes};
+  std::vector<Index> new_node(mesh.nodes(), -1);
+  for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
+    for (const Index node : mesh.cells.nodes(cell)) new_node[node] = keep[cell] != 0 ? 0 : new_node[node];
+  }
+  for (Index node = 0; node < mesh.nodes(); ++node) {
+    if (new_node[node] < 0) continue;
+    new_node[node] = part.nodes();
+    part.points.push_back(mesh.points[node]);
+    part.node_id.push_back(mesh.node_id[node]);
+    part.is_ghost.push_back(mesh.is_ghost[node]);
+  }
+  std::vector<Index> nodes;
+  const auto copy = [&](const Cells& from, Cells& to, const std::vector<char>* wanted) {
+    std::vector<Index> new_cell(from.size(), -1);
+    for (Index cell = 0; cell < from.size(); ++cell) {
+      nodes.clear();
+      for (const Index node : from.nodes(cell)) nodes.push_back(new_node[node]);
+      const bool present = wanted != nullptr ? (*wanted)[cell] != 0 : std::count(nodes.begin(), nodes.end(), -1) == 0;
+      if (present) new_cell[cell] = to.add(from.type(cell), nodes, from.label(cell));
+    }
+    return new_cell;
+  };
+  const auto new_cell = copy(mesh.cells, part.cells, &keep);
+  const auto new_marker = copy(mesh.markers, part.markers, nullptr);
+  const auto renumber = [](std::vector<Index>& members, const std::vector<Index>& number) {
+    for (Index& member : members) member = number[member];
+    std::erase(members, -1);
+  };
+  for (Group& group : part.groups) {
+    renumber(group.cells, new_cell);
+    renumber(group.markers, new_marker);
+    renumber(group.nodes, new_node);
+  }
+  return part;
+}
+
+}  // namespace
+
+Mesh without_unused_nodes(Mesh mesh) {
+  mesh.complete();
+  mesh = submesh(mesh, std::vector<char>(mesh.cells.size(), 1));
+  mesh.complete();
+  return mesh;
+}
+
+Mesh part_of(Mesh whole, const sparse::Team& team) {
+  if (team.size() == 1) return whole;
+  const auto rank = team.partition({whole.points.front().data(), 3 * whole.points.size()});
+  std::vector<char> reached(whole.nodes());
+  for (Index node = 0; node < whole.nodes(); ++node) {
+    reached[node] = rank[node] == team.rank() ? 1 : 0;
+    whole.is_ghost[node] = reached[node] != 0 ? 0 : 1;
+  }
+  std::vector<char> keep(whole.cells.size());
+  for (int layer = 0; layer < 2; ++layer) {
+    const auto inner = reached;
+    for (Index cell = 0; cell < whole.cells.size(); ++cell) {
+      const auto nodes = whole.cells.nodes(cell);
+      if (std::none_of(nodes.begin(), nodes.end(), [&](Index node) { return inner[node] != 0; })) continue;
+      keep[cell] = 1;
+      for (const Index node : nodes) reached[node] = 1;
+    }
+  }
+  Mesh part = submesh(whole, keep);
+  part.team = &team;
+  return part;
+}
+
+}  // namespace expodyn::models

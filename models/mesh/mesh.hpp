@@ -1,0 +1,103 @@
+// Nodes, cells and named regions.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "lib/sparse/team.hpp"
+#include "models/element/cell_type.hpp"
+
+namespace expodyn::models {
+
+/// Limits on a mesh, stated in the manual.
+constexpr Offset most_nodes = 300'000'000;
+constexpr Offset most_cells = 1'000'000'000;
+
+class Cells {
+ public:
+  /// `label` is the cell's number in its file, for messages.
+  Index add(CellType type, std::span<const Index> nodes, Offset label);
+
+  [[nodiscard]] Index size() const { return count(type_); }
+  [[nodiscard]] CellType type(Index cell) const { return type_[cell]; }
+  [[nodiscard]] Offset label(Index cell) const { return label_[cell]; }
+  [[nodiscard]] std::span<const Index> nodes(Index cell) const {
+    return {node_.data() + start_[cell], node_.data() + start_[cell + 1]};
+  }
+
+ private:
+  std::vector<CellType> type_;
+  std::vector<Offset> label_;
+  std::vector<Offset> start_{0};
+  std::vector<Index> node_;
+};
+
+/// A name or a number may serve several groups.
+struct Group {
+  std::string name;
+  std::optional<Offset> number;
+  std::vector<Index> cells;
+  std::vector<Index> markers;
+  std::vector<Index> nodes;
+  /// Of its cells or markers; -1 for a set of nodes.
+  int dimension = -1;
+};
+
+struct Mesh {
+  /// For messages: the file, or "the box".
+  std::string origin;
+  int dimension = 0;
+  std::vector<Point> points;
+  /// The cells of the highest dimension, which carry material.
+  Cells cells;
+  /// Faces, edges and points, which only mark regions.
+  Cells markers;
+  std::vector<Group> groups;
+
+  /// Of the whole mesh, also where this is one rank's part of it.
+  Point lowest{};
+  Point highest{};
+  Offset total_nodes = 0;
+
+  /// A rank's part has its own nodes and two layers of cells around them. So everything that is summed over the cells
+  /// of a node is complete, without communication, for its own nodes and their neighbours.
+  const sparse::Team* team = &sparse::Team::alone();
+  std::vector<Offset> node_id;
+  std::vector<char> is_ghost;
+
+  [[nodiscard]] Index nodes() const { return count(points); }
+  [[nodiscard]] bool owns_node(Index node) const { return is_ghost[node] == 0; }
+  [[nodiscard]] bool owns_cell(Index cell) const { return owns_node(cells.nodes(cell)[0]); }
+  [[nodiscard]] double extent() const { return length(highest - lowest); }
+  /// Such as "bracket.msh: cell 17 (4-node tetrahedron near (0.1, 0, 0))".
+  [[nodiscard]] std::string describe_cell(Index cell) const;
+
+  /// For a whole mesh: sets the bounds and the numbers of the nodes, all owned.
+  void complete();
+};
+
+/// For each node, the cells that it is in.
+class NodeCells {
+ public:
+  explicit NodeCells(const Mesh& mesh);
+
+  struct Member {
+    Index cell;
+    Index local;  ///< the node's number within the cell
+  };
+  [[nodiscard]] std::span<const Member> of(Index node) const {
+    return {member_.data() + start_[node], member_.data() + start_[node + 1]};
+  }
+
+ private:
+  std::vector<Offset> start_;
+  std::vector<Member> member_;
+};
+
+/// Completes a whole mesh, without the nodes that are in no cell and the markers that touch those.
+Mesh without_unused_nodes(Mesh mesh);
+
+/// This rank's part of a mesh that every rank has whole.
+Mesh part_of(Mesh whole, const sparse::Team& team);
+
+}  // namespace expodyn::models

@@ -1,0 +1,97 @@
+#include "models/mesh/mesh_builder.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "lib/sparse/ordering.hpp"
+
+namespace expodyn::models {
+
+Index MeshBuilder::add_point(const Point& point) {
+  if (count(points_) >= most_nodes) refuse("{} has more than the limit of {} nodes", origin_, most_nodes);
+  points_.push_back(point);
+  return count(points_) - 1;
+}
+
+Index MeshBuilder::add_node(Offset label, const Point& point) {
+  if (!(sparse::max_norm(point) < 1e100)) refuse("{}: node {} is at {}; expected finite coordinates", origin_, label, to_string(point));
+  if (!node_of_.emplace(label, count(points_)).second) refuse("{}: node {} is defined twice", origin_, label);
+  return add_point(point);
+}
+
+Index MeshBuilder::node(Offset label) const {
+  const auto found = node_of_.find(label);
+  return found == node_of_.end() ? -1 : found->second;
+}
+
+Index MeshBuilder::add_cell(CellType type, std::span<const Index> nodes, Offset label) {
+  if (cells_.size() >= most_cells) refuse("{} has more than the limit of {} cells", origin_, most_cells);
+  auto& numbers = numbers_[type];
+  if (numbers.empty()) numbers = node_numbers(type, order_);
+  ordered_.resize(nodes.size());
+  for (Index k = 0; k < count(nodes); ++k) ordered_[numbers[k]] = nodes[k];
+  return cells_.add(type, ordered_, label);
+}
+
+/// For each cell, the first that has the same nodes.
+std::vector<Index> MeshBuilder::first_copies() const {
+  Cells sorted;
+  std::vector<Index> nodes;
+  for (Index cell = 0; cell < cells_.size(); ++cell) {
+    nodes.assign(cells_.nodes(cell).begin(), cells_.nodes(cell).end());
+    std::sort(nodes.begin(), nodes.end());
+    sorted.add(cells_.type(cell), nodes, 0);
+  }
+  const auto less = [&](Index a, Index b) {
+    if (sorted.type(a) != sorted.type(b)) return sorted.type(a) < sorted.type(b);
+    const auto x = sorted.nodes(a);
+    const auto y = sorted.nodes(b);
+    return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
+  };
+  auto order = sparse::natural_ordering(cells_.size());
+  std::stable_sort(order.begin(), order.end(), less);
+  std::vector<Index> first(cells_.size());
+  for (Index k = 0; k < count(order); ++k) {
+    first[order[k]] = k > 0 && !less(order[k - 1], order[k]) ? first[order[k - 1]] : order[k];
+  }
+  return first;
+}
+
+Mesh MeshBuilder::finish(const Notice& notice) {
+  Mesh mesh{.origin = origin_, .points = std::move(points_)};
+  for (const auto& [type, numbers] : numbers_) mesh.dimension = std::max(mesh.dimension, type.dimension());
+  if (mesh.dimension == 0) refuse("{} has no lines, surfaces or volumes: it is not meshed", origin_);
+  const auto first = first_copies();
+  const auto is_solid = [&](Index cell) { return cells_.type(cell).dimension() == mesh.dimension; };
+  std::vector<Index> number(cells_.size());
+  for (Index cell = 0; cell < cells_.size(); ++cell) {
+    Cells& list = is_solid(cell) ? mesh.cells : mesh.markers;
+    number[cell] = first[cell] < cell ? number[first[cell]] : list.add(cells_.type(cell), cells_.nodes(cell), cells_.label(cell));
+  }
+  for (Group& group : groups_) {
+    std::set<Index> cells;
+    std::set<Index> markers;
+    for (const Index cell : group.cells) {
+      (is_solid(cell) ? cells : markers).insert(number[cell]);
+      group.dimension = std::max(group.dimension, cells_.type(cell).dimension());
+    }
+    group.cells.assign(cells.begin(), cells.end());
+    group.markers.assign(markers.begin(), markers.end());
+    if (group.dimension >= 0 || !group.nodes.empty()) mesh.groups.push_back(std::move(group));
+  }
+  const auto extended = [](const Cells& cells) {
+    Index total = 0;
+    for (Index cell = 0; cell < cells.size(); ++cell) total += cells.type(cell).dimension() > 0 ? 1 : 0;
+    return total;
+  };
+  const Index listed = extended(mesh.markers);
+  Mesh used = without_unused_nodes(std::move(mesh));
+  if (const Index loose = listed - extended(used.markers); loose > 0 && notice) {
+    notice(fmt::format("{}: {} lines or faces do not lie on the {}D cells, and are not part of the model", origin_, loose,
+                       mesh.dimension));
+  }
+  return used;
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,185 @@
+// Forming a structure's equations.
+#include "lib/integrate/modes.hpp"
+#include "lib/sparse/ordering.hpp"
+#include "models/structure/structure.hpp"
+
+namespace expodyn::models {
+namespace {
+
+Vector entries_at(const Vector& whole, const std::vector<Index>& rows) {
+  Vector part;
+  part.reserve(rows.size());
+  for (const Index i : rows) part.push_back(whole[i]);
+  return part;
+}
+
+/// In place, since the stiffness is most of a large model's memory.
+Csr keep_rows_and_columns(Csr a, const std::vector<Index>& kept) {
+  const auto position = sparse::positions(kept, a.rows);
+  std::vector<Offset> start{0};
+  Offset out = 0;
+  for (const Index i : kept) {
+    sparse::for_row(a, i, [&](Index j, double value) {
+      if (position[j] < 0) return;
+      a.column[out] = position[j];
+      a.value[out++] = value;
+    });
+    start.push_back(out);
+  }
+  a.column.resize(out);
+  a.value.resize(out);
+  return {count(kept), count(kept), std::move(start), std::move(a.column), std::move(a.value)};
+}
+
+Csr reduced(Csr a, const Reduction& reduction) {
+  if (!reduction.expand) return keep_rows_and_columns(std::move(a), reduction.home);
+  const Csr left = reduction.is_condensation ? sparse::select(a, reduction.home, sparse::natural_ordering(a.rows), a.rows)
+                                             : sparse::multiply(sparse::transpose(*reduction.expand), a);
+  const Csr product = sparse::multiply(left, *reduction.expand);
+  return sparse::scaled(sparse::add(product, sparse::transpose(product)), 0.5);
+}
+
+Csr selection(const std::vector<Index>& home, Index size) {
+  sparse::Entries ones;
+  for (Index k = 0; k < count(home); ++k) ones.push_back({home[k], k, 1});
+  return sparse::from_entries(size, count(home), ones);
+}
+
+Vector damping_force(const WholeStructure& whole, const Vector& velocity) {
+  Vector force = sparse::multiply(whole.damping, velocity);
+  if (whole.rayleigh.stiffness != 0) sparse::multiply_add(whole.stiffness, velocity, force, whole.rayleigh.stiffness);
+  for (std::size_t i = 0; i < force.size(); ++i) force[i] += whole.rayleigh.mass * whole.mass[i] * velocity[i];
+  return force;
+}
+
+Vector negated(Vector x) {
+  for (double& value : x) value = -value;
+  return x;
+}
+
+}  // namespace
+
+Reduction free_unknowns(const WholeStructure& whole) {
+  Reduction reduction;
+  for (Index i = 0; i < count(whole.mass); ++i) {
+    if (whole.held[i] == 0 && whole.mass[i] > 0) reduction.home.push_back(i);
+  }
+  reduction.mass = entries_at(whole.mass, reduction.home);
+  return reduction;
+}
+
+Vector StructuralModel::project(const Vector& whole) const {
+  Vector part(expand_.columns);
+  sparse::for_entries(expand_, [&](Index i, Index k, double weight) { part[k] += weight * whole[i]; });
+  return part;
+}
+
+void StructuralModel::keep_held_rows(const WholeStructure& whole) {
+  const Index size = count(whole.mass);
+  for (Index i = 0; i < size; ++i) {
+    if (whole.held[i] != 0 && whole.ownership.owns(i)) held_.push_back(i);
+  }
+  const auto columns = sparse::natural_ordering(size);
+  held_mass_ = entries_at(whole.mass, held_);
+  held_stiffness_ = sparse::select(whole.stiffness, held_, columns, size);
+  held_damping_ = sparse::add(sparse::select(whole.damping, held_, columns, size), held_stiffness_, whole.rayleigh.stiffness);
+  for (const Pattern& force : whole.forces) held_forces_.push_back({force.amplitude, entries_at(force.values, held_)});
+}
+
+void StructuralModel::add_followers(WholeStructure& whole, bool condensed) {
+  for (Follower& follower : whole.followers) shapes_.push_back({std::move(follower)});
+  const Index n = system_.v_size();
+  const auto owned_dot = [&](const Vector& a, const Vector& b) {
+    double sum = 0;
+    for (Index i = 0; i < count(a); ++i) sum += whole.ownership.owns(i) ? a[i] * b[i] : 0;
+    return system_.team->sum(sum);
+  };
+  for (Following& shape : shapes_) {
+    const auto& [amplitude, values] = shape.follower.pattern;
+    const Vector elastic = sparse::multiply(whole.stiffness, values);
+    const Vector viscous = condensed ? Vector(values.size()) : damping_force(whole, values);
+    Vector momentum = values;
+    for (std::size_t i = 0; i < values.size(); ++i) momentum[i] *= whole.mass[i];
+    for (const Following& other : shapes_) {
+      shape_stiffness_.push_back(owned_dot(elastic, other.follower.pattern.values));
+      shape_mass_.push_back(owned_dot(momentum, other.follower.pattern.values));
+      shape_damping_.push_back(owned_dot(viscous, other.follower.pattern.values));
+    }
+    // What condensed rows pass on to the unknowns is in the projected load already.
+    shape.coupling = condensed ? Vector(n) : project(elastic);
+    if (!condensed) add_load(system_, {amplitude, negated(shape.coupling), negated(project(viscous))});
+    if (shape.follower.lag == 0) continue;
+    shape.state = system_.u_size();
+    system_.driver.push_back(-1);
+    system_.relaxation.push_back(1 / shape.follower.lag);
+    system_.initial.u.push_back(shape.follower.initial_lagged);
+    system_.u_ownership.add(-1 - shape.state, !system_.team->is_leader());
+  }
+  for (const Following& shape : shapes_) {
+    if (shape.state < 0) continue;
+    Vector drive(system_.u_size());
+    drive[shape.state] = 1 / shape.follower.lag;
+    add_load(system_, {shape.follower.pattern.amplitude, {}, {}, std::move(drive)});
+  }
+}
+
+void StructuralModel::start(const WholeStructure& whole, const Reduction& reduction, const Environment& environment) {
+  const auto of_unknowns = [&](const Vector& x) { return reduction.is_condensation ? entries_at(x, reduction.home) : project(x); };
+  Vector u = of_unknowns(whole.displacement);
+  if (whole.static_force) {
+    Vector force = project(whole.static_force->value);
+    for (const Following& shape : shapes_) sparse::add_scaled(force, -shape.follower.pattern.amplitude.value(0, 0), shape.coupling);
+    try {
+      u = integrate::static_equilibrium(system_, std::move(force), environment.memory);
+    } catch (const InputError& error) {
+      refuse("{}: {}", whole.static_force->place, error.what());
+    }
+  }
+  std::copy(u.begin(), u.end(), system_.initial.u.begin());
+  sparse::add_scaled(system_.initial.v, 1, of_unknowns(whole.velocity));
+}
+
+void StructuralModel::form_equations(WholeStructure whole, Reduction reduction, const Environment& environment) {
+  const Index size = count(whole.mass);
+  const Index n = count(reduction.home);
+  if (whole.damping.rows == 0) whole.damping = sparse::zero_matrix(size, size);
+  expand_ = reduction.expand ? *reduction.expand : selection(reduction.home, size);
+  system_ = integrate::structure(std::move(reduction.mass), {});
+  system_.team = &environment.team;
+  system_.mass_damping = whole.rayleigh.mass;
+  system_.stiffness_damping = whole.rayleigh.stiffness;
+  system_.block = whole.block;
+  system_.v_ownership = {};
+  for (Index k = 0, node = -1; k < n; ++k) {
+    const Index home = reduction.home[k];
+    node += k == 0 || home / whole.block != reduction.home[k - 1] / whole.block ? 1 : 0;
+    system_.slot[k] = node * whole.block + home % whole.block;
+    system_.v_ownership.add(whole.ownership.id[home], !whole.ownership.owns(home));
+    if (!whole.is_rotation.empty()) system_.is_rotation.push_back(whole.is_rotation[home]);
+  }
+  system_.u_ownership = system_.v_ownership;
+
+  keep_held_rows(whole);
+  ground_ = std::move(whole.ground);
+  for (const Pattern& force : whole.forces) add_load(system_, {force.amplitude, project(force.values)});
+  add_followers(whole, reduction.is_condensation);
+
+  // A support that starts away from where the structure is jumps there, and the damping passes that on as an impulse.
+  if (!reduction.is_condensation && !whole.static_force && !shapes_.empty()) {
+    Vector jump(size);
+    for (const Following& shape : shapes_) {
+      const auto& [amplitude, values] = shape.follower.pattern;
+      const double start = amplitude.value(0, 0);
+      for (Index i = 0; i < size; ++i) jump[i] += values[i] != 0 ? start * values[i] - whole.displacement[i] : 0;
+    }
+    const Vector impulse = project(damping_force(whole, jump));
+    for (Index k = 0; k < n; ++k) system_.initial.v[k] = -impulse[k] / system_.mass[k];
+  }
+
+  system_.damping = reduced(std::move(whole.damping), reduction);
+  system_.stiffness = reduced(std::move(whole.stiffness), reduction);
+  system_.stiffness.columns = system_.u_size();
+  start(whole, reduction, environment);
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,140 @@
+#include "models/structure/nodal.hpp"
+
+namespace expodyn::models {
+namespace {
+
+/// One value stands for all the translations. Otherwise there is one for each of them, or for each component.
+Vector component_values(const Attachment& item, Index components, Index translations) {
+  Vector values = item.value.size() == 1 ? Vector(translations, item.value[0]) : item.value;
+  if (count(values) != translations) require_components(item.place, values.size(), components);
+  values.resize(components);
+  return values;
+}
+
+/// Springs or dashpots, to the ground or between two nodes.
+Csr connections(const std::vector<Attachment>& items, const Mesh& mesh, const Regions& regions, Index components, Index translations) {
+  sparse::Entries entries;
+  for (const Attachment& item : items) {
+    const Vector values = component_values(item, components, translations);
+    if (item.to && mesh.team->size() > 1) refuse("{}: a connection between two nodes is not supported under MPI", item.place);
+    const Index other = item.to ? regions.nearest_node(*item.to).front() : -1;
+    for (const Index node : target_nodes(regions, item.target)) {
+      if (node == other) refuse("{}: both ends are at the node {}", item.place, to_string(mesh.points[node]));
+      for (Index c = 0; c < components; ++c) {
+        const Index i = node * components + c;
+        const Index j = other * components + c;
+        entries.push_back({i, i, values[c]});
+        if (other >= 0) entries.insert(entries.end(), {{j, j, values[c]}, {i, j, -values[c]}, {j, i, -values[c]}});
+      }
+    }
+  }
+  return sparse::from_entries(mesh.nodes() * components, mesh.nodes() * components, entries);
+}
+
+}  // namespace
+
+Rayleigh common_damping(const ModelDescription& description) {
+  Rayleigh least{HUGE_VAL, HUGE_VAL};
+  if (!description.masses.empty()) least.mass = description.damping.mass;
+  if (!description.springs.empty()) least.stiffness = description.damping.stiffness;
+  for (const Material& material : description.materials) {
+    const Rayleigh own = material.damping.value_or(description.damping);
+    least = {std::min(least.mass, own.mass), std::min(least.stiffness, own.stiffness)};
+  }
+  return least;
+}
+
+void NodalStructure::complete(WholeStructure& whole, const ModelDescription& description, const Nodes& nodes,
+                              const CellLoad& add_cell_load, const Notice& notice) {
+  const Mesh& mesh = nodes.mesh;
+  const Index components = nodes.components;
+  const Index size = mesh.nodes() * components;
+  whole.place = description.place;
+  whole.ownership = number_freedoms(mesh, components);
+  whole.block = nodes.translations;
+
+  Vector point_mass(size);
+  for (const Attachment& item : description.masses) {
+    const Vector values = component_values(item, components, nodes.translations);
+    for (const Index node : target_nodes(nodes.regions, item.target)) {
+      sparse::add_scaled(std::span(point_mass).subspan(Offset{node} * components), 1, values);
+    }
+  }
+  sparse::add_scaled(whole.mass, 1, point_mass);
+  const Csr springs = connections(description.springs, mesh, nodes.regions, components, nodes.translations);
+  if (!springs.value.empty()) whole.stiffness = sparse::add(whole.stiffness, springs);
+  Csr damping = connections(description.dashpots, mesh, nodes.regions, components, nodes.translations);
+  damping = sparse::add(damping, springs, description.damping.stiffness - whole.rayleigh.stiffness);
+  damping = sparse::add(damping, sparse::diagonal_matrix(point_mass), description.damping.mass - whole.rayleigh.mass);
+  whole.damping = whole.damping.rows == 0 ? std::move(damping) : sparse::add(whole.damping, damping);
+  for (Index node = 0; node < mesh.nodes(); ++node) total_mass_ += mesh.owns_node(node) ? whole.mass[Offset{node} * components] : 0;
+  total_mass_ = mesh.team->sum(total_mass_);
+
+  Supports supports = collect_supports(description.constraints, mesh, nodes.regions, components, notice);
+  whole.held = std::move(supports.held);
+  for (Pattern& motion : supports.motions) whole.followers.push_back({std::move(motion)});
+
+  const auto add_load = [&](const LoadDescription& load, Vector& force) {
+    const bool on_mass = load.kind == LoadKind::gravity || load.kind == LoadKind::ground_acceleration;
+    if (!on_mass && load.kind != LoadKind::force && load.kind != LoadKind::moment) return add_cell_load(load, force);
+    require_components(load.place, load.value.size(), nodes.translations);
+    Vector* const ground = load.kind == LoadKind::ground_acceleration ? &pattern_for(whole.ground, load.amplitude, size) : nullptr;
+    for (const Index node : target_nodes(nodes.regions, on_mass ? Target{Placed<std::string>{"all"}} : load.target)) {
+      for (Index c = 0; c < nodes.translations; ++c) {
+        const Index i = node * components + c + (load.kind == LoadKind::moment ? 3 : 0);
+        const double value = load.value[c](mesh.points[node]);
+        force[i] += !on_mass ? value : (ground != nullptr ? -value : value) * whole.mass[i];
+        if (ground != nullptr) (*ground)[i] += value;
+      }
+    }
+  };
+  for (const LoadDescription& load : description.loads) add_load(load, pattern_for(whole.forces, load.amplitude, size));
+
+  const Initial& initial = description.initial;
+  const auto start_values = [&](const Initial::Field& field) {
+    return nodal_values(field, mesh, count(field.value) == components ? components : nodes.translations, components);
+  };
+  whole.displacement = start_values(initial.displacement);
+  whole.velocity = start_values(initial.velocity);
+  if (!initial.equilibrium) return;
+  whole.static_force = {Vector(size), initial.equilibrium->place};
+  for (const LoadDescription& load : initial.equilibrium->value) add_load(load, whole.static_force->value);
+}
+
+std::vector<Channel> NodalStructure::reaction(const Probe& probe, const Nodes& nodes) const {
+  const Mesh& mesh = nodes.mesh;
+  const auto members = target_nodes(nodes.regions, probe.target);
+  std::array<double, 5> sums{};  // the coordinates, the nodes and the supports
+  for (const Index node : members) {
+    if (!mesh.owns_node(node)) continue;
+    sparse::add_scaled(sums, 1, mesh.points[node]);
+    ++sums[3];
+    for (Index c = 0; c < nodes.components; ++c) sums[4] += is_held(node * nodes.components + c) ? 1 : 0;
+  }
+  mesh.team->sum_each(sums);
+  if (sums[4] == 0) refuse("{}: there is no constraint there, and so no reaction", probe.place);
+  const Point centre = 1 / sums[3] * Point{sums[0], sums[1], sums[2]};
+  std::vector<Channel> channels(nodes.components);
+  for (Index c = 0; c < nodes.components; ++c) {
+    channels[c].component = component_names.at(c);
+    for (const Index node : members) {
+      const Index first = node * nodes.components;
+      add_reaction(channels[c].form, first + c, 1);
+      if (c < 3) continue;
+      const Point arm = mesh.points[node] - centre;
+      add_reaction(channels[c].form, first + (c + 2) % 3, arm[(c + 1) % 3]);
+      add_reaction(channels[c].form, first + (c + 1) % 3, -arm[(c + 2) % 3]);
+    }
+  }
+  return channels;
+}
+
+Field NodalStructure::vector_field(const std::string& name, const Vector& whole, const Nodes& nodes, Index first) {
+  Field field{name, 3, Vector(3 * Offset{nodes.mesh.nodes()})};
+  for (Offset node = 0; node < nodes.mesh.nodes(); ++node) {
+    std::copy_n(&whole[node * nodes.components + first], nodes.translations, &field.values[3 * node]);
+  }
+  return field;
+}
+
+}  // namespace expodyn::models

@@ -1,0 +1,103 @@
+// From the matrices of a whole structure to the equations of its unknowns, and from their solution back.
+#pragma once
+
+#include <algorithm>
+
+#include "models/builders.hpp"
+
+namespace expodyn::models {
+
+/// A motion of degrees of freedom that are no unknowns: of supports, or of loaded rows that have no mass.
+struct Follower {
+  Pattern pattern;
+  /// If positive, the motion lags behind its amplitude g: it is η·values with lag·η̇ + η = g.
+  double lag = 0;
+  double initial_lagged = 0;
+};
+
+/// Over all degrees of freedom, the held ones included.
+struct WholeStructure {
+  std::string place;
+  Vector mass;
+  Csr stiffness;
+  Rayleigh rayleigh;
+  /// Beside Rayleigh's. May be empty.
+  Csr damping;
+  std::vector<char> held;
+  std::vector<Follower> followers;
+  std::vector<Pattern> forces;
+  /// How each degree of freedom follows an acceleration of the ground. Its force is among `forces`.
+  std::vector<Pattern> ground;
+  Vector displacement;
+  Vector velocity;
+  /// If given, the displacement is the static one under this force.
+  std::optional<Placed<Vector>> static_force;
+  integrate::Ownership ownership;
+  /// Degrees of freedom to a node of the blocked product.
+  Index block = 1;
+  std::vector<char> is_rotation;
+};
+
+/// The whole displacement is expand·u, plus the followers.
+struct Reduction {
+  /// The degree of freedom that each unknown takes the place of, ascending.
+  std::vector<Index> home;
+  Vector mass;
+  /// None where the unknowns are just the degrees of freedom `home`.
+  std::optional<Csr> expand;
+  /// Whether the other rows are in equilibrium. If not, the columns of `expand` are orthonormal.
+  bool is_condensation = false;
+};
+
+/// All that is not held and has mass.
+Reduction free_unknowns(const WholeStructure& whole);
+
+/// The base of solids, frames and imported matrices.
+class StructuralModel : public Model {
+ public:
+  [[nodiscard]] const LinearSystem& system() const final { return system_; }
+  [[nodiscard]] Totals totals(const Moment& moment) const final;
+  [[nodiscard]] double support_dissipation(double from, double to) const final;
+
+ protected:
+  void form_equations(WholeStructure whole, Reduction reduction, const Environment& environment);
+
+  /// The whole displacement or, with derivative 1, velocity.
+  [[nodiscard]] Vector motion(const Moment& moment, int derivative) const;
+  /// Adds weight times the displacement, velocity or acceleration of one degree of freedom.
+  void add_motion(LinearForm& form, Quantity quantity, Index freedom, double weight) const;
+  /// Adds weight times the force of the support on the structure; nothing where there is none, or it is a ghost.
+  void add_reaction(LinearForm& form, Index freedom, double weight) const;
+  [[nodiscard]] bool is_held(Index freedom) const { return std::binary_search(held_.begin(), held_.end(), freedom); }
+
+ private:
+  struct Following {
+    Follower follower;
+    Index state = -1;  ///< the u that is its η
+    Vector coupling;   ///< the force on the unknowns that would hold them still against it
+  };
+
+  [[nodiscard]] Vector project(const Vector& whole) const;
+  [[nodiscard]] double coefficient(const Following& shape, const Moment& moment, int derivative) const;
+  void keep_held_rows(const WholeStructure& whole);
+  void add_followers(WholeStructure& whole, bool condensed);
+  void start(const WholeStructure& whole, const Reduction& reduction, const Environment& environment);
+
+  LinearSystem system_;
+  Csr expand_;
+  std::vector<Following> shapes_;
+  /// sᵢᵀ·K·sⱼ and likewise, for the shapes i and j.
+  Vector shape_stiffness_;
+  Vector shape_mass_;
+  Vector shape_damping_;
+  std::vector<Pattern> ground_;
+
+  /// The rows of the held degrees of freedom that this rank owns.
+  std::vector<Index> held_;
+  Vector held_mass_;
+  Csr held_stiffness_;
+  Csr held_damping_;
+  std::vector<Pattern> held_forces_;
+};
+
+}  // namespace expodyn::models

@@ -1,0 +1,14 @@
+find_package(Threads REQUIRED)
+find_path(XXHASH_INCLUDE xxhash.h REQUIRED)
+
+add_library(
+  expodyn_postprocess STATIC
+  checkpoint.cpp
+  field_series.cpp
+  histories.cpp
+  results.cpp
+  results_folder.cpp
+  table_file.cpp
+  vtk_grid.cpp)
+target_include_directories(expodyn_postprocess SYSTEM PRIVATE ${XXHASH_INCLUDE})
+target_link_libraries(expodyn_postprocess PUBLIC expodyn_models Threads::Threads PRIVATE vtk_xml)

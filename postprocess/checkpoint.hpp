@@ -1,0 +1,38 @@
+// Checkpoints. The format is in docs/long-runs.md; a change to it needs a new version, and a reader for every old one.
+#pragma once
+
+#include "postprocess/field_series.hpp"
+
+namespace expodyn::postprocess {
+
+struct Checkpoint {
+  /// Values by the numbers that all ranks know, so that any number of ranks can read them.
+  using Values = std::vector<std::pair<Offset, double>>;
+
+  /// A checksum for each part of the case that the results depend on.
+  std::map<std::string, std::uint64_t> fingerprint;
+  Offset step = 0;
+  double time = 0;
+  double work = 0;
+  double rate_work = 0;
+  Offset frame_interval = 0;
+  std::vector<Frame> frames;
+  Values u;
+  Values v;
+};
+
+constexpr std::uint64_t checkpoint_version = 1;
+
+std::string encode(const Checkpoint& checkpoint);
+/// Refuses what is damaged, or of a later version. `name` is for messages.
+Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name);
+
+/// Sets the state's part of a checkpoint, on the leader.
+void store_state(const integrate::LinearSystem& system, const integrate::State& state, Checkpoint& checkpoint);
+/// Refuses a checkpoint that has other unknowns.
+integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint, const std::string& name);
+
+/// XXH64 with seed 0.
+std::uint64_t checksum(std::string_view bytes);
+
+}  // namespace expodyn::postprocess

@@ -1,0 +1,147 @@
+#include "postprocess/results.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "lib/io/text.hpp"
+
+namespace expodyn::postprocess {
+namespace {
+
+constexpr double seconds_between_checkpoints = 300;
+
+}  // namespace
+
+Results::Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path, bool resume)
+    : model_(model),
+      team_(*model.system().team),
+      grid_(grid),
+      settings_(std::move(settings)),
+      path_(std::move(path)),
+      probes_(model, settings_.probes),
+      energies_(model, grid.resolution()) {
+  if (team_.is_leader()) folder_.emplace(path_);
+  team_.wait();
+  std::error_code ignored;
+  if (resume && team_.any(std::filesystem::exists(path_ / file_name::checkpoint, ignored))) read_checkpoint();
+}
+
+Results::~Results() {
+  for (auto* table : {&probe_file_, &energy_file_}) {
+    try {
+      if (*table) (*table)->flush();
+    } catch (const std::exception&) {  // the failure that ended the run has been reported
+    }
+  }
+  try {
+    if (series_) series_->settle();
+  } catch (const std::exception&) {
+  }
+}
+
+void Results::read_checkpoint() {
+  const std::string name = (path_ / file_name::checkpoint).string();
+  const Checkpoint checkpoint = decode_checkpoint(io::read_bytes(name), name);
+  std::set<std::string> changed;
+  for (const auto& [a, b] : {std::pair{&checkpoint.fingerprint, &std::as_const(settings_.fingerprint)}, {&settings_.fingerprint, &checkpoint.fingerprint}}) {
+    for (const auto& [part, sum] : *a) {
+      if (!b->contains(part) || b->at(part) != sum) changed.insert(part);
+    }
+  }
+  if (!changed.empty()) {
+    refuse("cannot resume from {}: the case has changed in {}. Undo that, or run again without --resume", name, io::join({changed.begin(), changed.end()}));
+  }
+  if (checkpoint.step > grid_.steps() || std::abs(grid_.time(checkpoint.step) - checkpoint.time) > 1e-11 * grid_.end()) {
+    refuse("cannot resume from {}: it is at t = {}, and time.end is {}", name, checkpoint.time, grid_.end());
+  }
+  resumed_ = {checkpoint.step, restore_state(model_.system(), checkpoint, name)};
+  if (!settings_.frame_interval_given) settings_.frame_interval = checkpoint.frame_interval;
+  // The last frame of a run is written whatever its step. It is dropped if the run now goes on.
+  for (const Frame& frame : checkpoint.frames) {
+    const bool extra = frame.step == checkpoint.step && frame.step < grid_.steps() && frame.step % std::max<Offset>(checkpoint.frame_interval, 1) != 0;
+    if (!extra) kept_frames_.push_back(frame);
+    if (!extra && !std::filesystem::exists(path_ / frame.name())) refuse("cannot resume: {} is missing", (path_ / frame.name()).string());
+  }
+  kept_lengths_ = {TableFile::length_with_rows(path_ / file_name::probes, probes_.columns(), checkpoint.step + 1),
+                   TableFile::length_with_rows(path_ / file_name::energy, energies_.columns(), checkpoint.step + 1)};
+}
+
+void Results::begin() {
+  team_.wait();
+  if (folder_) {
+    std::vector<std::string> keep;
+    if (resumed_) keep = {file_name::checkpoint, file_name::probes, file_name::energy};
+    for (const Frame& frame : kept_frames_) keep.push_back(frame.name());
+    folder_->clear(keep);
+    probe_file_.emplace(folder_->claim(file_name::probes), probes_.columns(), kept_lengths_[0]);
+    energy_file_.emplace(folder_->claim(file_name::energy), energies_.columns(), kept_lengths_[1]);
+  }
+  if (model_.mesh() != nullptr && (settings_.frame_interval > 0 || !kept_frames_.empty())) {
+    series_.emplace(*model_.mesh(), path_, folder_ ? &*folder_ : nullptr, kept_frames_);
+  }
+  if (!resumed_) return record(0, model_.system().initial);
+  const bool ends_here = resumed_->step == grid_.steps() && (kept_frames_.empty() || kept_frames_.back().step != resumed_->step);
+  if (ends_here) add_frame(resumed_->step, {resumed_->state, grid_.end() + grid_.resolution()});
+}
+
+/// A short last step is not on the grid of a longer run, so no checkpoint is made there.
+bool Results::is_regular(Offset step) const {
+  return std::abs(grid_.time(step) - double(step) * grid_.step()) <= grid_.resolution();
+}
+
+void Results::add_frame(Offset step, const models::Moment& moment) {
+  if (series_ && settings_.frame_interval > 0 && (step % settings_.frame_interval == 0 || step == grid_.steps())) {
+    series_->add(step, moment.state.time, model_.fields(moment));
+  }
+}
+
+void Results::record(Offset step, const integrate::State& state) {
+  const models::Moment moment{state, state.time + grid_.resolution()};
+  const Vector energies = energies_.values(moment);
+  const Vector probes = probes_.values(moment);
+  if (!std::isfinite(sparse::max_norm(energies)) || !std::isfinite(sparse::max_norm(probes))) {
+    give_up("overflow at t = {}: the response is beyond the range of doubles; the model is unstable, or a unit is wrong", state.time);
+  }
+  if (folder_) {
+    probe_file_->add_row(state.time, probes);
+    energy_file_->add_row(state.time, energies);
+  }
+  add_frame(step, moment);
+  if (series_) series_->poll();
+
+  const Offset interval = settings_.checkpoint_interval;
+  const bool last_regular = step == grid_.steps() || !is_regular(step + 1);
+  const bool due = interval > 0 ? step % interval == 0 : team_.any(since_checkpoint_.seconds() > seconds_between_checkpoints);
+  if (step > 0 && (due || last_regular)) save_checkpoint(step, state);
+}
+
+void Results::save_checkpoint(Offset step, const integrate::State& state) {
+  if (!is_regular(step)) return;
+  if (series_) series_->settle();
+  Checkpoint checkpoint{.fingerprint = settings_.fingerprint, .step = step, .frame_interval = settings_.frame_interval};
+  if (series_) checkpoint.frames = series_->frames();
+  store_state(model_.system(), state, checkpoint);
+  // Waiting for the disk guards against a power cut, which matters only where more than moments would be lost.
+  const bool durable = since_sync_.seconds() > 10;
+  since_checkpoint_ = {};
+  if (!folder_) return;
+  for (auto* table : {&probe_file_, &energy_file_}) durable ? (*table)->sync() : (*table)->flush();
+  io::AtomicFile file(folder_->claim(file_name::checkpoint));
+  file.write(encode(checkpoint));
+  if (durable) file.sync();
+  file.commit();
+  if (durable) since_sync_ = {};
+}
+
+void Results::finish() {
+  if (series_) series_->settle();
+  if (!folder_) return;
+  probe_file_->flush();
+  energy_file_->flush();
+}
+
+void Results::write(const std::string& name, std::string_view content) {
+  if (folder_) io::write_atomically(folder_->claim(name), content);
+}
+
+}  // namespace expodyn::postprocess

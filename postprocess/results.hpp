@@ -1,0 +1,73 @@
+// Everything that a run writes.
+#pragma once
+
+#include "postprocess/checkpoint.hpp"
+#include "postprocess/histories.hpp"
+#include "postprocess/table_file.hpp"
+
+namespace expodyn::postprocess {
+
+struct OutputSettings {
+  std::vector<models::Probe> probes;
+  /// In steps; 0 for no fields.
+  Offset frame_interval = 0;
+  /// Whether the case gave it. If not, a resumed run keeps the interval that it began with.
+  bool frame_interval_given = false;
+  /// In steps; 0 for every few minutes.
+  Offset checkpoint_interval = 0;
+  std::map<std::string, std::uint64_t> fingerprint;
+};
+
+/// All ranks call every method; the leader writes all but the pieces of the fields.
+class Results {
+ public:
+  /// Checks the probes, takes the folder and, with `resume`, reads its checkpoint. Earlier results stay as they are.
+  Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path, bool resume);
+  Results(const Results&) = delete;
+  Results& operator=(const Results&) = delete;
+  /// Keeps what has been recorded, as far as the disk allows.
+  ~Results();
+
+  struct Start {
+    Offset step = 0;
+    integrate::State state;
+  };
+  /// Where a checkpoint left off, if there is one.
+  [[nodiscard]] const std::optional<Start>& resumed() const { return resumed_; }
+
+  /// Removes earlier results, or those after the checkpoint, and records the initial state of a new run.
+  void begin();
+  /// Gives up if the state has overflowed.
+  void record(Offset step, const integrate::State& state);
+  /// After record() of the same step.
+  void save_checkpoint(Offset step, const integrate::State& state);
+  void finish();
+
+  void write(const std::string& name, std::string_view content);
+
+ private:
+  void read_checkpoint();
+  void add_frame(Offset step, const models::Moment& moment);
+  [[nodiscard]] bool is_regular(Offset step) const;
+
+  const models::Model& model_;
+  const sparse::Team& team_;
+  integrate::TimeGrid grid_;
+  OutputSettings settings_;
+  io::Path path_;
+  Probes probes_;
+  Energies energies_;
+  std::optional<ResultsFolder> folder_;
+
+  std::optional<Start> resumed_;
+  std::vector<Frame> kept_frames_;
+  std::array<Offset, 2> kept_lengths_{};
+
+  std::optional<TableFile> probe_file_;
+  std::optional<TableFile> energy_file_;
+  std::optional<FieldSeries> series_;
+  io::Stopwatch since_checkpoint_;
+  io::Stopwatch since_sync_;
+};
+
+}  // namespace expodyn::postprocess
