@@ -41,6 +41,6 @@ find_library(DEAL_II_RELEASE NAMES deal.ii deal_II HINTS ${DEAL_II_PATH}/${DEAL_
 add_library(deal_ii INTERFACE)
 target_include_directories(deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(deal_ii INTERFACE OMPI_SKIP_MPICXX)
-target_link_libraries(deal_ii INTERFACE ${DEAL_II_RELEASE})
+target_link_libraries(deal_ii INTERFACE ${DEAL_II_RELEASE} trilinos)
 
 target_link_libraries(expodyn_models PUBLIC expodyn_integrate PRIVATE deal_ii Eigen3::Eigen muparser::muparser vtk_xml)
