@@ -20,8 +20,8 @@ target_compile_definitions(expodyn_app PUBLIC EXPODYN_VERSION="${PROJECT_VERSION
 target_link_libraries(expodyn_app PUBLIC expodyn_postprocess PRIVATE nlohmann_json::nlohmann_json yaml-cpp)
 
 add_executable(expodyn main.cpp)
-target_link_libraries(expodyn PRIVATE expodyn_app CLI11::CLI11)
+target_link_libraries(expodyn PRIVATE expodyn_app expodyn_distributed CLI11::CLI11)
 install(TARGETS expodyn)
 
-# Reading a case takes no time to speak of, and these files take long to optimise.
-set_source_files_properties(case/keys.cpp case/reference.cpp main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+expodyn_compile_quickly(case/amplitude.cpp case/case.cpp case/checker.cpp case/keys.cpp case/model_description.cpp
+                        case/reference.cpp check.cpp main.cpp summary.cpp validate.cpp)

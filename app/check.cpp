@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "app/simulation.hpp"
+#include "lib/integrate/block_generator.hpp"
 #include "lib/integrate/modes.hpp"
 #include "lib/io/command.hpp"
 #include "lib/io/memory.hpp"

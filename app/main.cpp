@@ -8,6 +8,7 @@
 
 #include "app/case/schema.hpp"
 #include "app/commands.hpp"
+#include "lib/distributed/session.hpp"
 #include "lib/io/command.hpp"
 #include "lib/sparse/parallel.hpp"
 
@@ -90,5 +91,5 @@ int run_program(int argc, char** argv, const sparse::Team& team) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return io::run_command("expodyn", [&] { return run_program(argc, argv, sparse::Team::alone()); });
+  return distributed::run_on_ranks("expodyn", [&](const sparse::Team& team) { return run_program(argc, argv, team); });
 }

@@ -36,7 +36,7 @@ def e1(setting: Setting) -> None:
     blas = run_json(program, "dense", 2000, 0, environment={"OPENBLAS_CORETYPE": cores[0]} if cores else {})
     dense = blas["flops"] / blas["seconds"]
     rows = []
-    for time in (0.09, 1.0, 3.6):
+    for time in (0.07, 0.6, 1.9):
         ours = run_json(program, "ours", 100, time)
         peers = [
             run_json(program, "graphblas", 100, time),
@@ -95,11 +95,15 @@ def many_vectors(setting: Setting, h: sp.spmatrix) -> Figures:
     v.T.tofile(setting.scratch / "V.bin")
     command = [PROGRAMS / "bench-vectors", saved(setting, h), setting.scratch / "V.bin", setting.scratch / "Y.bin"]
     ours = median_run(setting.repeats, lambda: run_json(*command))
-    peer = median_run(setting.repeats, lambda: {"seconds": timed(lambda: sla.expm_multiply(h, v))})
+    # SciPy is quickest on a few vectors at a time, which stay in the cache; its time is scaled up from one such block.
+    seconds = min(
+        median_run(setting.repeats, lambda: {"seconds": timed(lambda: sla.expm_multiply(h, block)) * 1000 / width})["seconds"]
+        for width, block in [(width, np.ascontiguousarray(v[:, :width])) for width in (10, 50)]
+    )
     reference = extended_product(h, v[:, :3])
     product = np.fromfile(setting.scratch / "Y.bin", count=3 * n).reshape(3, n).T
     error = float(np.linalg.norm(product - reference) / np.linalg.norm(reference))
-    return {**ours, "rows": n, "peer": peer["seconds"], "ratio": peer["seconds"] / ours["seconds"], "error": error}
+    return {**ours, "rows": n, "peer": seconds, "ratio": seconds / ours["seconds"], "error": error}
 
 
 def print_vector_table(title: str, rows: list[tuple[str, Figures, bool]]) -> None:

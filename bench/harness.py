@@ -17,11 +17,13 @@ Figures = dict[str, Any]
 
 @dataclass
 class Setting:
-    """Where a benchmark may write, where public data lies, and how often it repeats a measurement."""
+    """Where a benchmark may write, where public data lies, and how long and often it measures."""
 
     scratch: Path
     data: Path
     repeats: int
+    patience: float
+    pictures: Path
 
 
 def run(*command: object, environment: dict[str, str] | None = None, folder: Path | None = None) -> str:

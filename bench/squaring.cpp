@@ -56,17 +56,18 @@ double median_seconds(int repeats, const std::function<void()>& work) {
 }
 
 std::string ours(const Csr& t) {
-  const expm::SplitMatrix f(sparse::to_panels(t));
-  const double budget = tolerance * expm::typical_norm_of_square(f);
-  const double filtered = median_seconds(7, [&] { expm::square(f, {budget}); });
+  expm::SplitMatrix f(sparse::to_panels(t));
+  sparse::RowSpace space(t.rows);
+  const double budget = tolerance * expm::typical_norm_of_square(f, space);
+  const double filtered = median_seconds(7, [&] { expm::square(f, space, {budget}); });
   const double peak = io::peak_memory();
-  const double whole = median_seconds(5, [&] { expm::square(f, {0}); });
+  const double whole = median_seconds(5, [&] { expm::square(f, space, {0}); });
   double tile_flops = 0;
   for (const auto& panel : f.increment.panels) {
     for (const Index k : panel.column) tile_flops += 2.0 * sparse::lanes * count(f.increment.panels[k / 8].tile);
   }
-  const Csr exact = sparse::to_csr(expm::square(f, {0}).matrix.increment);
-  const Csr difference = sparse::add(sparse::to_csr(expm::square(f, {budget}).matrix.increment), exact, -1);
+  const Csr exact = sparse::to_csr(expm::square(f, space, {0}).matrix.increment);
+  const Csr difference = sparse::add(sparse::to_csr(expm::square(f, space, {budget}).matrix.increment), exact, -1);
   return fmt::format(R"("seconds": {}, "unfiltered_seconds": {}, "tile_flops": {}, "error": {}, "memory": {})", filtered,
                      whole, tile_flops, sparse::norm(difference.value) / sparse::norm(exact.value), peak);
 }

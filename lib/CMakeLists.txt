@@ -3,6 +3,8 @@ find_package(hwy REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+
 add_library(expodyn_io STATIC io/command.cpp io/files.cpp io/memory.cpp io/progress.cpp io/text.cpp)
 target_include_directories(expodyn_io PUBLIC ${PROJECT_SOURCE_DIR} include)
 target_link_libraries(expodyn_io PUBLIC fmt::fmt PRIVATE ZLIB::ZLIB)
@@ -20,6 +22,7 @@ add_library(
   sparse/panels.cpp
   sparse/parallel.cpp
   sparse/product.cpp
+  sparse/row_space.cpp
   sparse/team.cpp)
 target_link_libraries(expodyn_sparse PUBLIC expodyn_io OpenMP::OpenMP_CXX PRIVATE hwy::hwy ZLIB::ZLIB)
 # Tiles are arrays of vectors, which the scalable instruction sets do not allow.
@@ -56,6 +59,7 @@ if(EXPODYN_SOLVER)
     integrate/expansion.cpp
     integrate/exponential.cpp
     integrate/forcing.cpp
+    integrate/integrator.cpp
     integrate/intervals.cpp
     integrate/lanczos.cpp
     integrate/matrix_form.cpp
@@ -69,8 +73,23 @@ if(EXPODYN_SOLVER)
     integrate/rung.cpp
     integrate/scaling.cpp
     integrate/signal.cpp
+    integrate/statics.cpp
     integrate/system.cpp
     integrate/validation.cpp)
   target_include_directories(expodyn_integrate SYSTEM PRIVATE ${CHOLMOD_INCLUDE} ${SPECTRA_INCLUDE})
   target_link_libraries(expodyn_integrate PUBLIC expodyn_expm PRIVATE Eigen3::Eigen ${CHOLMOD})
+  set_source_files_properties(integrate/modes.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
+  add_library(
+    expodyn_distributed STATIC
+    distributed/exchange.cpp
+    distributed/partition.cpp
+    distributed/session.cpp
+    distributed/solver.cpp
+    distributed/team.cpp
+    distributed/tpetra_expm.cpp
+    distributed/zoltan.cpp)
+  target_link_libraries(expodyn_distributed PUBLIC expodyn_expm PRIVATE trilinos)
+  set_source_files_properties(distributed/zoltan.cpp PROPERTIES COMPILE_OPTIONS "-O0;-std=c++17;-isystem${SCOTCH_INCLUDE}")
+  set_source_files_properties(distributed/solver.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 endif()

@@ -53,6 +53,13 @@ Mesh whole_mesh(const MeshDescription& description, const Notice& notice) {
   return mesh;
 }
 
+int overlap(const ModelDescription& description, int least) {
+  const auto connects = [](const std::vector<Attachment>& items) {
+    return std::any_of(items.begin(), items.end(), [](const Attachment& item) { return item.to.has_value(); });
+  };
+  return connects(description.springs) || connects(description.dashpots) ? all_layers : least;
+}
+
 Mesh continuum_mesh(const ModelDescription& description, const Environment& environment) {
   const MeshDescription& wanted = description.mesh;
   if (wanted.box) {
@@ -62,6 +69,7 @@ Mesh continuum_mesh(const ModelDescription& description, const Environment& envi
     for (const Offset number : box.cells) cells *= double(number);
     for (double& size : box.size) size *= wanted.scale;
     check_size(description, environment, cells, count(box.cells), box.degree);
+    if (overlap(description, 2) == all_layers) return part_of(box_mesh(box, sparse::Team::alone()), environment.team, all_layers);
     return box_mesh(box, environment.team);
   }
   Mesh mesh = whole_mesh(wanted, environment.notice);
@@ -76,7 +84,7 @@ Mesh continuum_mesh(const ModelDescription& description, const Environment& envi
     if (*wanted.degree > 2) check_size(description, environment, mesh.cells.size(), mesh.dimension, *wanted.degree);
     mesh = with_degree(mesh, *wanted.degree);
   }
-  return part_of(std::move(mesh), environment.team);
+  return part_of(std::move(mesh), environment.team, overlap(description, 2));
 }
 
 std::vector<Index> target_nodes(const Regions& regions, const Target& target) {

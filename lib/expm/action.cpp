@@ -12,9 +12,9 @@ namespace expodyn::expm {
 
 using sparse::lanes;
 
-SeriesAction::SeriesAction(const Csr& h, double tolerance) : shift_(diagonal_midrange(h)) {
+SeriesAction::SeriesAction(const Csr& h, double tolerance) : shift_(diagonal_midrange(h, sparse::Team::alone())) {
   h_ = shifted(h, shift_);
-  const PowerNorms norms(h_);
+  const PowerNorms norms(h_, sparse::RowSpace(h_.rows));
   // The last bound keeps each step's e^shift inside the range of doubles.
   steps_ = std::ceil(std::max({1.0, norms.radius() / 4 - 1e-9, std::abs(shift_) / 500}));
   const auto bound = [&] { return steps_ * std::sqrt(h.rows) * norms.relative_truncation(1 / steps_, terms_); };

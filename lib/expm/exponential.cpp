@@ -28,42 +28,51 @@ constexpr double assumed_hump = 1e3;
 
 [[noreturn]] void overflow() { give_up("overflow: the exponential has entries beyond the largest double, 1.8e308"); }
 
-RowNorms finite_norms(const SplitMatrix& f) {
-  const RowNorms norms = row_norms(f);
-  if (!std::isfinite(norms.largest_sum)) overflow();
-  return norms;
-}
-
 }  // namespace
 
-Exponentiation::Exponentiation(Csr h, Request request) : request_(std::move(request)) {
-  const double given_norm = sparse::norm(h.value);
-  first_aim_ = request_.tolerance * request_.expected_share;
-  exponent_ = balance(h);
+Exponentiation::Exponentiation(Csr h, Request request)
+    : request_(std::move(request)), space_(std::make_shared<sparse::RowSpace>(h.rows)), h_(std::move(h)) {
+  const double given_norm = sparse::norm(h_.value);
+  exponent_ = balance(h_);
   if (!exponent_.empty()) {
     const auto [lowest, highest] = std::minmax_element(exponent_.begin(), exponent_.end());
     scaling_spread_ = std::ldexp(1.0, *highest - *lowest);
-    first_aim_ *= std::min(1.0, 0.25 * given_norm / sparse::norm(h.value) / scaling_spread_);
+    first_aim_ *= std::min(1.0, 0.25 * given_norm / sparse::norm(h_.value) / scaling_spread_);
   }
+  order_ = sparse::cluster_ordering(h_, lanes);
+  if (!std::is_sorted(order_.begin(), order_.end())) h_ = sparse::permute(h_, order_);
+  const auto given = exponent_;
+  for (Index i = 0; i < count(given); ++i) exponent_[i] = given[order_[i]];
+  plan();
+}
+
+Exponentiation::Exponentiation(Csr h, Request request, std::shared_ptr<sparse::RowSpace> space)
+    : request_(std::move(request)), space_(std::move(space)), h_(std::move(h)) {
+  plan();
+}
+
+void Exponentiation::plan() {
+  const sparse::Team& team = space_->team();
+  const bool small = space_->total_rows() <= small_matrix;
   // Near the identity, the increment is what the user is after: it gets the tolerance for itself.
-  first_aim_ *= std::min(1.0, sparse::norm(h.value) / std::sqrt(h.rows));
-  if (h.rows <= small_matrix) first_aim_ *= 1e-60;
+  const double typical = space_->root_mean_square(sparse::norm(h_.value) / std::sqrt(std::max(h_.rows, 1)));
+  first_aim_ *= request_.tolerance * request_.expected_share * std::min(1.0, typical) * (small ? 1e-60 : 1);
 
-  shift_ = request_.wanted == Wanted::increment ? 0 : choose_shift(h);
-  if (shift_ != 0) h = shifted(h, shift_);
-  order_ = sparse::cluster_ordering(h, lanes);
-  h_ = std::is_sorted(order_.begin(), order_.end()) ? std::move(h) : sparse::permute(h, order_);
-  if (!exponent_.empty()) {
-    const auto given = exponent_;
-    for (Index i = 0; i < h_.rows; ++i) exponent_[i] = given[order_[i]];
-  }
+  shift_ = request_.wanted == Wanted::increment ? 0 : choose_shift(h_, team);
+  if (shift_ != 0) h_ = shifted(h_, shift_);
 
-  norms_.emplace(h_);
-  const double limit = h_.rows <= small_matrix ? 1 : series_limit(h_);
-  const int finest = norms_->halvings_to(h_.rows <= small_matrix ? 1 : 0.5);
-  fill_.emplace(h_, *norms_, limit, finest, [&](int j) { return level_budget(first_aim_, j, finest); });
+  norms_.emplace(h_, *space_);
+  const double limit = small ? 1 : series_limit(h_, team);
+  const int finest = norms_->halvings_to(small ? 1 : 0.5);
+  fill_.emplace(h_, *space_, *norms_, limit, finest, [&](int j) { return level_budget(first_aim_, j, finest); });
   const bool one_pass = request_.wanted == Wanted::diagonal && norms_->halvings_to(limit) == 0;
   base_ = one_pass ? 0 : fill_->best_base(0, request_.memory);
+}
+
+RowNorms Exponentiation::finite_norms(const SplitMatrix& f) const {
+  const RowNorms norms = row_norms(f, *space_);
+  if (!std::isfinite(norms.largest_sum)) overflow();
+  return norms;
 }
 
 /// An error made j halvings before the end is doubled j times.
@@ -86,7 +95,7 @@ void Exponentiation::refuse_fill(double bytes, bool at_least) const {
       "the exponential is too dense: {} {:.0f} entries a row in {} rows need {}, and the memory limit is {}. Apply it "
       "to vectors without forming it (--apply, expm_multiply), ask for the diagonal alone, or try a looser tolerance, "
       "a smaller scale or a higher limit",
-      at_least ? "at least" : "an estimated", bytes / sparse::tile_bytes / sparse::panel_count(h_.rows), h_.rows,
+      at_least ? "at least" : "an estimated", bytes / sparse::tile_bytes / sparse::panel_count(std::max(h_.rows, 1)), space_->total_rows(),
       io::format_bytes(bytes * (1 + request_.copy_factor)), io::format_bytes(request_.memory));
 }
 
@@ -100,7 +109,7 @@ double Exponentiation::propagated_error(const std::vector<Stage>& stages) const 
   for (int j = 1; j <= base_; ++j) {
     log_hump = std::max(log_hump, std::log(stages[j].norms.largest_sum) - std::ldexp(log_growth, -j));
   }
-  const double mu = logarithmic_norm(h_);
+  const double mu = space_->team().size() == 1 ? logarithmic_norm(h_) : HUGE_VAL;
   for (int j = 1; j <= base_; ++j) {
     const double rest = 1 - std::ldexp(1.0, -j);
     const double log_gain = std::min(mu * rest, 2 * log_hump + log_growth * rest);
@@ -137,23 +146,24 @@ long double Exponentiation::restore(SplitMatrix& f, double budget) const {
       const std::span<const double> values(panel.tile.front().lane.data(), panel.tile.size() * lanes);
       norms[p] = sparse::norm(values);
       if (!std::isfinite(norms[p])) norms[p] = sparse::max_norm(values);
-      if (!std::isfinite(norms[p])) overflow();
     }
   });
-  long double squares = 0;
-  for (const long double norm : norms) squares += norm * norm;
-  return std::sqrt(squares);
+  const double largest = space_->team().max(sparse::max_norm(norms));
+  if (!std::isfinite(largest)) overflow();
+  double squares = 0;
+  for (const double norm : norms) squares += largest > 0 ? (norm / largest) * (norm / largest) : 0;
+  return largest * std::sqrt(static_cast<long double>(space_->team().sum(squares)));
 }
 
 /// The method itself. Returns the result and a bound on the Frobenius norm of its error.
 std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
   // The determinant gives a lower bound on the typical row norm, and the sample an estimate.
   const Vector diagonal = sparse::diagonal(h_);
-  const double mean = std::ldexp(std::accumulate(diagonal.begin(), diagonal.end(), 0.0) / h_.rows, -base_);
+  const double mean = std::ldexp(space_->team().sum(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / space_->total_rows(), -base_);
   const double first_norm = std::max(std::exp(mean), 0.5 * std::min(fill_->level(base_).row_norm, 1e100));
 
   const bool diagonal_only = request_.wanted == Wanted::diagonal && base_ == 0;
-  auto series = taylor_increment(ScaledMatrix(h_, *norms_, base_),
+  auto series = taylor_increment(h_, *norms_, base_, *space_,
                                  allowance(level_budget(aim, base_, base_) * first_norm, base_, 0), diagonal_only);
   SplitMatrix f(std::move(series.increment.matrix));
   if (base_ > 0) f.fold_decayed_rows();
@@ -161,9 +171,9 @@ std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
   stages[base_] = {series.increment.loss, finite_norms(f)};
 
   for (int j = base_ - 1; j >= 0; --j) {
-    const double next_norm = typical_norm_of_square(f);
+    const double next_norm = typical_norm_of_square(f, *space_);
     const double budget = std::isfinite(next_norm) ? level_budget(aim, j, base_) * next_norm : 0;
-    auto squared = square(f, allowance(budget, j, bytes(f.increment)));
+    auto squared = square(f, *space_, allowance(budget, j, bytes(f.increment)));
     f = std::move(squared.matrix);
     stages[j] = {squared.loss, finite_norms(f)};
   }
@@ -171,7 +181,7 @@ std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
   const double final_budget = final_share * aim * stages[0].norms.typical;
   const long double error = propagated_error(stages) + final_budget;
   const long double norm = restore(f, final_budget);
-  const long double scale = std::exp(std::min<long double>(shift_, 5000)) * scaling_spread_ * std::sqrt(h_.rows);
+  const long double scale = std::exp(std::min<long double>(shift_, 5000)) * scaling_spread_ * std::sqrt(space_->total_rows());
   return {{std::move(f.increment), order_, series.terms, base_, norm}, error > 0 ? error * scale : 0};
 }
 
@@ -213,8 +223,10 @@ void apply(const Exponential& result, std::span<const double> v, Index vectors, 
   }
   // Both copies run along the caller's columns and scatter into ours, a whole cache line at a time where they can.
   const auto position = sparse::positions(result.order, result.matrix.rows);
-  Vector x(Offset{sparse::padded(result.matrix.rows)} * block_width);
-  std::vector<sparse::Tile> y(result.matrix.panels.size() * block_width);
+  Vector x;
+  std::vector<sparse::Tile> y;
+  io::resize_large(x, Offset{sparse::padded(result.matrix.rows)} * block_width);
+  io::resize_large(y, result.matrix.panels.size() * block_width);
   for (Index first = 0; first < vectors; first += block_width) {
     const Index width = std::min(block_width, vectors - first);
     sparse::parallel_for(n, 256, [&](Offset begin, Offset end) {

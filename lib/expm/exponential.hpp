@@ -41,6 +41,8 @@ class Exponentiation {
  public:
   /// Balances, shifts and orders h, and samples the fill. Rows must have ascending columns.
   Exponentiation(Csr h, Request request);
+  /// For this rank's rows of a matrix that is numbered by `space`, and so is ordered already. It is not balanced.
+  Exponentiation(Csr h, Request request, std::shared_ptr<sparse::RowSpace> space);
 
   /// On one core.
   [[nodiscard]] double estimated_seconds() const { return fill_->seconds(base_, 0); }
@@ -54,6 +56,8 @@ class Exponentiation {
     RowNorms norms;
   };
 
+  void plan();
+  [[nodiscard]] RowNorms finite_norms(const SplitMatrix& f) const;
   [[nodiscard]] double level_budget(double aim, int halvings, int base) const;
   [[nodiscard]] sparse::Allowance allowance(double budget, int halvings, double held) const;
   [[nodiscard]] double propagated_error(const std::vector<Stage>& stages) const;
@@ -62,12 +66,13 @@ class Exponentiation {
   [[noreturn]] void refuse_fill(double bytes, bool at_least) const;
 
   Request request_;
+  std::shared_ptr<sparse::RowSpace> space_;
   Csr h_;
   std::vector<Index> order_;
   std::vector<int> exponent_;
   double shift_ = 0;
   double scaling_spread_ = 1;
-  double first_aim_ = 0;
+  double first_aim_ = 1;
   std::optional<PowerNorms> norms_;
   std::optional<FillEstimate> fill_;
   int base_ = 0;

@@ -68,7 +68,7 @@ class Sample {
       if (!std::isfinite(norms.back())) norms.back() = HUGE_VAL;
     }
     std::sort(norms.begin(), norms.end());
-    level.row_norm = norms[(norms.size() - 1) / 2];
+    if (!norms.empty()) level.row_norm = norms[(norms.size() - 1) / 2];
     return level;
   }
 
@@ -89,9 +89,9 @@ class Sample {
 
 }  // namespace
 
-FillEstimate::FillEstimate(const Csr& h, const PowerNorms& norms, double series_limit, int finest,
+FillEstimate::FillEstimate(const Csr& h, const sparse::RowSpace& space, const PowerNorms& norms, double series_limit, int finest,
                            const std::function<double(int)>& budget)
-    : rows_(h.rows) {
+    : panels_(space.team().max(sparse::panel_count(h.rows))), full_width_(space.team().sum(sparse::padded(h.rows))) {
   const int coarsest_series = norms.halvings_to(series_limit);
   levels_.resize(std::max(finest, coarsest_series) + 1);
   const Index panels = sparse::panel_count(h.rows);
@@ -115,7 +115,17 @@ FillEstimate::FillEstimate(const Csr& h, const PowerNorms& norms, double series_
     left -= cost * sample.size();
     levels_[j] = sample.measure();
   }
-  extrapolate(j + 1);
+  agree(space.team());
+  const auto measured = std::find_if(levels_.begin(), levels_.end(), [](const LevelSample& level) { return level.measured; });
+  extrapolate(static_cast<int>(measured - levels_.begin()));
+}
+
+void FillEstimate::agree(const sparse::Team& team) {
+  for (LevelSample& level : levels_) {
+    std::array figures{level.width, level.row_norm, level.series_nanoseconds, level.measured ? 1.0 : 0.0};
+    team.max_each(figures);
+    level = {figures[0], figures[1], figures[2], figures[3] > 0};
+  }
 }
 
 // A row's reach is a fixed tail plus a part that doubles with the step, so the ratio of widths rises from near 1
@@ -124,7 +134,7 @@ void FillEstimate::extrapolate(int from) {
   double excess = from < finest() ? std::max(levels_[from].width / levels_[from + 1].width - 1, 0.03) : 1;
   for (int j = from - 1; j >= 0; --j) {
     excess = std::min(1.35 * excess, 7.0);
-    levels_[j].width = std::min<double>(sparse::padded(rows_), levels_[j + 1].width * (1 + excess));
+    levels_[j].width = std::min(full_width_, levels_[j + 1].width * (1 + excess));
   }
 }
 
@@ -133,17 +143,17 @@ void FillEstimate::observe(int halvings, double width) {
   levels_[halvings].measured = true;
   int j = halvings;
   for (; j >= 0 && levels_[j].measured; --j) {
-    levels_[j].width = std::min<double>(sparse::padded(rows_), correction * levels_[j].width);
+    levels_[j].width = std::min(full_width_, correction * levels_[j].width);
   }
   extrapolate(j + 1);
 }
 
 double FillEstimate::bytes(int halvings) const {
-  return sparse::tile_bytes * levels_[halvings].width * sparse::panel_count(rows_);
+  return sparse::tile_bytes * levels_[halvings].width * panels_;
 }
 
 double FillEstimate::seconds(int base, int target) const {
-  return 1e-9 * levels_[base].series_nanoseconds * sparse::panel_count(rows_) + squaring_seconds(base, target);
+  return 1e-9 * levels_[base].series_nanoseconds * panels_ + squaring_seconds(base, target);
 }
 
 double FillEstimate::squaring_seconds(int from, int target) const {
@@ -151,10 +161,10 @@ double FillEstimate::squaring_seconds(int from, int target) const {
   for (int j = from; j > target; --j) {
     // Of the tile products, a sparse square skips about two thirds, and a dense one none.
     const double width = levels_[j].width;
-    const double computed = 0.35 + 0.65 * std::pow(std::min(1.0, width / rows_), 4);
+    const double computed = 0.35 + 0.65 * std::pow(std::min(1.0, width / full_width_), 4);
     nanoseconds += 0.7 * computed * width * width + 40 * levels_[j - 1].width;
   }
-  return 1e-9 * nanoseconds * sparse::panel_count(rows_);
+  return 1e-9 * nanoseconds * panels_;
 }
 
 double FillEstimate::peak_bytes(int base, int target) const {

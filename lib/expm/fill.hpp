@@ -19,8 +19,9 @@ class FillEstimate {
  public:
   /// Samples the levels from `finest` halvings down to none. The series is summed directly where the scaled radius is
   /// at most `series_limit`. Beyond, the samples are stepped on for a bounded amount of work, and then extrapolated.
+  /// Each rank samples its own rows, and all take the largest figures.
   /// budget(j) is what a row of norm 1 may lose at level j.
-  FillEstimate(const Csr& h, const PowerNorms& norms, double series_limit, int finest,
+  FillEstimate(const Csr& h, const sparse::RowSpace& space, const PowerNorms& norms, double series_limit, int finest,
                const std::function<double(int)>& budget);
 
   [[nodiscard]] int finest() const { return count(levels_) - 1; }
@@ -41,7 +42,11 @@ class FillEstimate {
  private:
   void extrapolate(int from);
 
-  Index rows_;
+  void agree(const sparse::Team& team);
+
+  /// The most that a rank has, and the width of a dense row.
+  double panels_;
+  double full_width_;
   std::vector<LevelSample> levels_;
 };
 

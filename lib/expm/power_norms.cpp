@@ -7,12 +7,14 @@
 
 namespace expodyn::expm {
 
-PowerNorms::PowerNorms(const Csr& h) : log_norms_{0} {
+PowerNorms::PowerNorms(const Csr& h, const sparse::RowSpace& space) : log_norms_{0} {
   constexpr int most_powers = 8;
-  Vector x(h.columns, 1.0);
-  Vector y(h.columns);
+  const auto with_ghosts = space.reader(h);
+  Vector own(h.rows, 1.0);
+  Vector y(h.rows);
   double scale = 1;
   for (int power = 1; power <= most_powers; ++power) {
+    const auto x = with_ghosts(own);
     sparse::parallel_ranges(h.rows, 4096, [&](Offset begin, Offset end) {
       for (auto i = static_cast<Index>(begin); i < end; ++i) {
         double sum = 0;
@@ -20,7 +22,7 @@ PowerNorms::PowerNorms(const Csr& h) : log_norms_{0} {
         y[i] = sum;
       }
     });
-    const double largest = sparse::max_norm(y);
+    const double largest = space.team().max(sparse::max_norm(y));
     if (!std::isfinite(largest)) give_up("overflow: a row of the matrix sums to more than the largest double");
     log_norms_.push_back(log_norms_.back() + std::log(largest));
     const double before = log_norms_[slowest_] / slowest_;
@@ -29,7 +31,7 @@ PowerNorms::PowerNorms(const Csr& h) : log_norms_{0} {
     const double rate = log_norms_.back() / power;
     if (largest < 1e-290 || rate < -2 || (power > 1 && rate > before - 0.01)) break;
     scale = 1 / largest;
-    x.swap(y);
+    own.swap(y);
   }
   radius_ = std::exp(log_norms_[slowest_] / slowest_);
 }
@@ -59,6 +61,13 @@ Vector PowerNorms::tail_factors(double scale) const {
     }
   }
   return factors;
+}
+
+int PowerNorms::terms_to(double scale, double error) const {
+  const Vector tail = tail_factors(scale);
+  int k = 1;
+  while (k < 1000 && std::exp(log_norm(k) + k * std::log(scale) - std::lgamma(k + 1.0)) * tail[std::min(k, count(tail) - 1)] > error) ++k;
+  return k;
 }
 
 double PowerNorms::relative_truncation(double scale, int terms) const {

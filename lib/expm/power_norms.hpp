@@ -1,7 +1,7 @@
 // Bounds on the norms of a matrix's powers, and what follows from them for its Taylor series.
 #pragma once
 
-#include "lib/sparse/csr.hpp"
+#include "lib/sparse/row_space.hpp"
 
 namespace expodyn::expm {
 
@@ -9,7 +9,7 @@ namespace expodyn::expm {
 /// they do not grow with the size of H, and unlike ‖H‖ʲ they see through hubs, bad scaling and nilpotency.
 class PowerNorms {
  public:
-  explicit PowerNorms(const Csr& h);
+  PowerNorms(const Csr& h, const sparse::RowSpace& space);
 
   /// The rate at which the powers grow: the least ‖Hʲ‖^(1/j) that was computed.
   [[nodiscard]] double radius() const { return radius_; }
@@ -20,6 +20,9 @@ class PowerNorms {
   /// Entry k bounds what the terms after the k-th add to the series of scale·H, for each unit in term k:
   /// Σ_{j≥1} ‖(scale·H)ʲ‖·k!/(k + j)!. The last entry holds for all later terms.
   [[nodiscard]] Vector tail_factors(double scale) const;
+
+  /// How many terms of the series of scale·H leave less than `error` to all the later ones.
+  [[nodiscard]] int terms_to(double scale, double error) const;
 
   /// A bound on ‖I - e^(-A)·(the first `terms` terms of e^A)‖ for A = scale·H: the paper's (4.5), with norms of powers.
   [[nodiscard]] double relative_truncation(double scale, int terms) const;

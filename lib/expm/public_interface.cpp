@@ -24,20 +24,12 @@ using method::Wanted;
 /// Compressed rows take 12 bytes an entry, and tiles, which hold some zeros, about 11.
 constexpr double compressed_copy = 1.1;
 
-const Options& checked(const Options& options) {
-  if (!(options.tolerance > 0 && options.tolerance < 1)) {
-    refuse("the tolerance is {}; expected a number above 0 and below 1", options.tolerance);
-  }
-  if (options.threads < 0 || options.threads > 4096) refuse("{} threads; expected 0 to 4096", options.threads);
-  return options;
-}
-
 /// What every call shares: checked options, threads, the clock and the report.
 template <class Scalar>
 class Call {
  public:
   Call(const CsrMatrix<Scalar>& h, const Options& options)
-      : options_(checked(options)), threads_(options.threads), real_(method::to_real_form(h)) {
+      : options_(method::check_options(options)), threads_(options.threads), real_(method::to_real_form(h)) {
     report_.rows = h.rows;
   }
 
@@ -156,7 +148,8 @@ DenseMatrix<Scalar> expm_multiply(const CsrMatrix<Scalar>& h, const DenseMatrix<
                                   Report* report) {
   Call call(h, options);
   method::check_block(v, h.rows);
-  DenseMatrix<Scalar> product{v.rows, v.columns, std::vector<Scalar>(v.value.size())};
+  DenseMatrix<Scalar> product{v.rows, v.columns};
+  io::resize_large(product.value, v.value.size());
   const method::SeriesAction series(call.real(), options.tolerance);
   const double series_seconds = series.estimated_seconds(v.columns);
   if (series.steps() > 4 && !v.value.empty()) {
@@ -229,7 +222,8 @@ template <class Scalar>
 DenseMatrix<Scalar> Exponential<Scalar>::apply(const DenseMatrix<Scalar>& v) const {
   const sparse::ThreadScope threads(stored_->threads);
   method::check_block(v, static_cast<Index>(stored_->report.rows));
-  DenseMatrix<Scalar> product{v.rows, v.columns, std::vector<Scalar>(v.value.size())};
+  DenseMatrix<Scalar> product{v.rows, v.columns};
+  io::resize_large(product.value, v.value.size());
   if (!v.value.empty()) method::apply(stored_->result, real_view(v.value), v.columns, real_view(product.value));
   return finite(std::move(product));
 }

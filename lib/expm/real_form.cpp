@@ -35,6 +35,14 @@ void check_matrix(const CsrMatrix<Scalar>& h) {
 
 }  // namespace
 
+const sparse_expm::Options& check_options(const sparse_expm::Options& options) {
+  if (!(options.tolerance > 0 && options.tolerance < 1)) {
+    refuse("the tolerance is {}; expected a number above 0 and below 1", options.tolerance);
+  }
+  if (options.threads < 0 || options.threads > 4096) refuse("{} threads; expected 0 to 4096", options.threads);
+  return options;
+}
+
 template <class Scalar>
 Csr to_real_form(const CsrMatrix<Scalar>& h) {
   check_matrix(h);

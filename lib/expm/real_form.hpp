@@ -3,8 +3,12 @@
 #pragma once
 
 #include "lib/sparse/csr.hpp"
+#include "sparse_expm/expm.hpp"
 
 namespace expodyn::expm {
+
+/// Returns its argument, or refuses it.
+const sparse_expm::Options& check_options(const sparse_expm::Options& options);
 
 /// Rows of the real form to a row of the matrix.
 template <class Scalar>

@@ -24,15 +24,23 @@ void SplitMatrix::fold_decayed_rows() {
   }
 }
 
-Squared square(const SplitMatrix& f, const sparse::Allowance& allowance) {
-  auto product = sparse::multiply(f.increment, f.increment, f.identity, allowance);
+Squared square(SplitMatrix& f, sparse::RowSpace& space, const sparse::Allowance& allowance) {
+  space.borrow_panels(f.increment, f.identity);
+  sparse::Filtered product;
+  try {
+    product = sparse::on_all_ranks(space, [&] { return sparse::multiply(f.increment, f.increment, f.identity, allowance); });
+  } catch (...) {
+    space.return_panels(f.increment, f.identity);
+    throw;
+  }
+  space.return_panels(f.increment, f.identity);
   Squared result{SplitMatrix(std::move(product.matrix)), product.loss};
   result.matrix.identity = f.identity;
   result.matrix.fold_decayed_rows();
   return result;
 }
 
-RowNorms row_norms(const SplitMatrix& f) {
+RowNorms row_norms(const SplitMatrix& f, const sparse::RowSpace& space) {
   const Index panels = count(f.increment.panels);
   Vector sums(sparse::padded(f.increment.rows));
   Vector norms(panels);
@@ -60,18 +68,18 @@ RowNorms row_norms(const SplitMatrix& f) {
       norms[p] = std::sqrt(std::accumulate(sum.begin(), sum.end(), 0.0) / f.increment.rows) / scale;
     }
   });
-  return {sparse::max_norm(sums), sparse::norm(norms)};
+  return {space.team().max(sparse::max_norm(sums)), space.root_mean_square(sparse::norm(norms))};
 }
 
-double typical_norm_of_square(const SplitMatrix& f) {
-  std::mt19937 random(1);
+double typical_norm_of_square(const SplitMatrix& f, const sparse::RowSpace& space) {
+  std::mt19937 random(1 + space.team().rank());
   Vector x(f.identity.size());
   Vector y(x.size());
-  const double size = 1 / std::sqrt(f.increment.rows);
-  std::generate_n(x.begin(), f.increment.rows, [&] { return (random() & 1U) != 0 ? size : -size; });
-  f.apply(x, y);
-  f.apply(y, x);
-  return sparse::norm(x);
+  std::generate_n(x.begin(), f.increment.rows, [&] { return (random() & 1U) != 0 ? 1 : -1; });
+  const auto with_ghosts = space.reader(f.increment);
+  f.apply(with_ghosts(x), y);
+  f.apply(with_ghosts(y), x);
+  return space.root_mean_square(sparse::norm(x) / std::sqrt(std::max(space.rows(), 1)));
 }
 
 }  // namespace expodyn::expm

@@ -13,7 +13,7 @@ struct SplitMatrix {
   explicit SplitMatrix(sparse::PanelMatrix minus_identity);
 
   void fold_decayed_rows();
-  /// y = F·x, both padded.
+  /// y = F·x, both padded, and x with its ghosts.
   void apply(std::span<const double> x, std::span<double> y) const { sparse::multiply(increment, identity, x, y); }
 
   sparse::PanelMatrix increment;
@@ -26,16 +26,17 @@ struct Squared {
 };
 
 /// F², filtered: T ← 2T + T² in the rows and columns that keep their 1 apart.
-Squared square(const SplitMatrix& f, const sparse::Allowance& allowance);
+/// f is left as it was.
+Squared square(SplitMatrix& f, sparse::RowSpace& space, const sparse::Allowance& allowance);
 
 struct RowNorms {
   double largest_sum = 0;  ///< ‖F‖ in the largest row sum; not finite after an overflow
   double typical = 0;      ///< the Frobenius norm over √n
 };
 
-RowNorms row_norms(const SplitMatrix& f);
+RowNorms row_norms(const SplitMatrix& f, const sparse::RowSpace& space);
 
 /// The typical row norm of F², from two products with a fixed vector of random signs.
-double typical_norm_of_square(const SplitMatrix& f);
+double typical_norm_of_square(const SplitMatrix& f, const sparse::RowSpace& space);
 
 }  // namespace expodyn::expm

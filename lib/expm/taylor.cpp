@@ -10,7 +10,7 @@ namespace expodyn::expm {
 using sparse::lanes;
 
 ScaledMatrix::ScaledMatrix(const Csr& matrix, const PowerNorms& norms, int halvings)
-    : h(matrix), scale(std::ldexp(1.0, -halvings)), tail_factors(norms.tail_factors(scale)) {}
+    : h(matrix), rows(matrix.rows), scale(std::ldexp(1.0, -halvings)), tail_factors(norms.tail_factors(scale)) {}
 
 Index PanelSeries::begin_series(Index p, Index rows, const sparse::Panel* start) {
   const Index active = start != nullptr ? count(start->tile) : lanes;
@@ -56,7 +56,7 @@ PanelSeries::Outcome PanelSeries::sum(const ScaledMatrix& a, Index p, const spar
   constexpr int most_terms = 1000;  // only an overflow, which the caller sees, gets this far
   builder_.start(p, a.h.columns);
   Outcome outcome;
-  for (Index active = begin_series(p, a.h.rows, start); active > 0 && outcome.terms < most_terms;) {
+  for (Index active = begin_series(p, a.rows, start); active > 0 && outcome.terms < most_terms;) {
     const int k = ++outcome.terms;
     const Offset entries = look_up_rows(a.h, active);
     sparse::kernels::scatter_rows(term_.data(), active_.data(), active, rows_.data(), slots_.data(), next_.data());
@@ -74,15 +74,25 @@ PanelSeries::Outcome PanelSeries::sum(const ScaledMatrix& a, Index p, const spar
   return outcome;
 }
 
-TaylorSum taylor_increment(const ScaledMatrix& a, const sparse::Allowance& allowance, bool diagonal_only) {
+TaylorSum taylor_increment(const Csr& h, const PowerNorms& norms, int halvings, sparse::RowSpace& space,
+                           const sparse::Allowance& allowance, bool diagonal_only) {
+  // Rows that only negligible terms reach are not fetched from other ranks.
+  const bool shared = space.team().size() > 1;
+  const double unfetched = shared ? 0.01 * allowance.budget : 0;
+  const Csr reach = shared ? space.with_rows_within(h, norms.terms_to(std::ldexp(1.0, -halvings), unfetched)) : Csr();
+  ScaledMatrix a(shared ? reach : h, norms, halvings);
+  a.rows = h.rows;
+
   std::vector<PanelSeries> series(sparse::thread_count());
-  std::vector<int> terms(sparse::panel_count(a.h.rows) + 1);
-  auto increment = sparse::make_panels(a.h.rows, allowance, [&](Index p, sparse::Panel& panel) {
-    const auto outcome = series[sparse::thread_index()].sum(a, p, nullptr, allowance.budget, panel, diagonal_only);
-    terms[p] = outcome.terms;
-    return outcome.loss;
+  std::vector<int> terms(sparse::panel_count(h.rows) + 1);
+  auto increment = sparse::on_all_ranks(space, [&] {
+    return sparse::make_panels(h.rows, allowance, [&](Index p, sparse::Panel& panel) {
+      const auto outcome = series[sparse::thread_index()].sum(a, p, nullptr, allowance.budget - unfetched, panel, diagonal_only);
+      terms[p] = outcome.terms;
+      return outcome.loss + unfetched;
+    });
   });
-  return {std::move(increment), *std::max_element(terms.begin(), terms.end())};
+  return {std::move(increment), static_cast<int>(space.team().max(*std::max_element(terms.begin(), terms.end())))};
 }
 
 }  // namespace expodyn::expm

@@ -16,6 +16,8 @@ struct ScaledMatrix {
   ScaledMatrix(const Csr& matrix, const PowerNorms& norms, int halvings);
 
   const Csr& h;
+  /// The rows whose series are wanted. Any after them are borrowed from other ranks.
+  Index rows;
   double scale;
   Vector tail_factors;
 };
@@ -50,6 +52,8 @@ struct TaylorSum {
   int terms = 0;               ///< the most that any panel needed
 };
 
-TaylorSum taylor_increment(const ScaledMatrix& a, const sparse::Allowance& allowance, bool diagonal_only = false);
+/// The series of h/2^halvings. Like square(), it gives the same loss on all ranks, and throws TooLarge on all or none.
+TaylorSum taylor_increment(const Csr& h, const PowerNorms& norms, int halvings, sparse::RowSpace& space,
+                           const sparse::Allowance& allowance, bool diagonal_only = false);
 
 }  // namespace expodyn::expm

@@ -15,18 +15,19 @@ constexpr int lanczos_iterations = 12;
 /// On top of Lanczos' estimate. It adds 1.5 % to the degree, and makes a second attempt rare.
 constexpr double spectral_margin = 1.03;
 
-bool is_modal(const LinearSystem& system) {
-  const Vector& rates = system.relaxation;
-  return system.u_size() == system.v_size() && system.is_paired() && system.damping.value.empty() &&
-         std::adjacent_find(rates.begin(), rates.end(), std::not_equal_to()) == rates.end();
+bool is_modal(const Task& task) {
+  const LinearSystem& system = task.system;
+  const Scaling& scaling = task.scaling;
+  return !system.team->any(system.u_size() != system.v_size() || !system.is_paired()) && scaling.damping_bound == 0 &&
+         scaling.least_relaxation == scaling.most_relaxation;
 }
 
 /// From bounds on the eigenvalues of K̃ and of the matrix part of C̃. Unless `signs_known`, either may be indefinite.
 Spectrum enclose(const Task& task, double stiffness, double damping, bool signs_known) {
   const LinearSystem& system = task.system;
   const double sigma = task.scaling.sigma;
-  const double relaxation = sparse::max_norm(system.relaxation);
-  Spectrum spectrum{is_modal(system), 0, 0, 0, sigma, relaxation, system.mass_damping, system.stiffness_damping};
+  const double relaxation = task.scaling.most_relaxation;
+  Spectrum spectrum{is_modal(task), 0, 0, 0, sigma, relaxation, system.mass_damping, system.stiffness_damping};
   if (spectrum.modal) {
     spectrum.highest = stiffness / (sigma * sigma);
     spectrum.lowest = signs_known ? 0 : -spectrum.highest;
@@ -35,7 +36,7 @@ Spectrum enclose(const Task& task, double stiffness, double damping, bool signs_
   const double decay = damping + system.stiffness_damping * stiffness;
   spectrum.frequency = std::sqrt(stiffness);
   spectrum.lowest = -std::max(relaxation, system.mass_damping + decay);
-  if (!system.is_structure && system.u_size() > 0) spectrum.lowest -= std::min(relaxation, decay);
+  if (!system.is_structure && task.scaling.has_u) spectrum.lowest -= std::min(relaxation, decay);
   if (signs_known) return spectrum;
   spectrum.highest = decay + spectrum.frequency;
   spectrum.lowest -= spectrum.frequency;
@@ -45,10 +46,10 @@ Spectrum enclose(const Task& task, double stiffness, double damping, bool signs_
 class ActionForm final : public Form {
  public:
   explicit ActionForm(const Task& task)
-      : task_(task), top_(ladder_top(task.intervals, task.grid)), states_(task.system.u_size() + task.system.v_size()) {
+      : task_(task), top_(ladder_top(task.intervals, task.grid)), states_(task.states) {
     // Gershgorin's bound is typically half as large again as the eigenvalue.
     spectrum_ = enclose(task, 0.8 * task.scaling.stiffness_bound, 0.8 * task.scaling.damping_bound, true);
-    const auto entries = double(sparse::nonzeros(task.system.stiffness) + sparse::nonzeros(task.system.damping));
+    const double entries = task.entries;
     matrix_bytes_ = entries * (8 + 4.0 / (task.system.block * task.system.block));
     pass_seconds_ = std::max(streaming_seconds(matrix_bytes_ + (spectrum_.modal ? 40 : 80) * states_),
                              1e-9 * (entries / task.system.block * (spectrum_.modal ? 1 : 0.7) + 2 * states_) / modelled_cores);

@@ -62,13 +62,53 @@ BlockGenerator::BlockGenerator(const LinearSystem& system, const Scaling& scalin
   }
   Vector u_scale = scaling.u_weight;
   for (double& scale : u_scale) scale /= scaling.sigma * scaling.sigma;
-  const sparse::Placement rows{v_place, scaling.v_weight};
+  std::vector<Index> row_place = v_place;
+  for (Index i = 0; i < system.v_size(); ++i) row_place[i] = system.v_ownership.owns(i) ? v_place[i] : -1;
+  const sparse::Placement rows{row_place, scaling.v_weight};
   stiffness_ = sparse::to_blocks(system.stiffness, block, v_length_, rows, {u_place, u_scale});
-  if (!system.damping.value.empty()) damping_ = sparse::to_blocks(system.damping, block, v_length_, rows, rows);
+  if (scaling.damping_bound > 0) damping_ = sparse::to_blocks(system.damping, block, v_length_, rows, {v_place, scaling.v_weight});
   grain_ = bytes() > 1e5 ? 0 : stiffness_.node_rows;
 
   for (Index& place : v_place) place += u_length;
   set_layout({u_length + v_length_, std::move(u_place), std::move(v_place)});
+  if (system.team->size() > 1) connect_ghosts();
+}
+
+void BlockGenerator::connect_ghosts() {
+  const LinearSystem& s = system();
+  std::vector<char> u_read(s.u_size());
+  std::vector<char> v_read(s.v_size());
+  for (Index i = 0; i < s.v_size(); ++i) {
+    if (!s.v_ownership.owns(i)) continue;
+    sparse::for_row(s.damping, i, [&](Index j, double) { v_read[j] = 1; });
+    sparse::for_row(s.stiffness, i, [&](Index j, double) {
+      u_read[j] = 1;
+      if (s.driver[j] >= 0) v_read[s.driver[j]] = 1;
+    });
+  }
+  const auto connect = [&](const Ownership& ownership, const std::vector<char>& read, const std::vector<Index>& place, Index first) {
+    sparse::Entities owned;
+    sparse::Entities ghosts;
+    for (Index i = 0; i < count(place); ++i) {
+      if (ownership.owns(i) || read[i] != 0) (ownership.owns(i) ? owned : ghosts).add(place[i] - first, ownership.id[i]);
+      if (!ownership.owns(i)) ghost_places_.push_back(place[i]);
+    }
+    return s.team->halo(owned, ghosts);
+  };
+  u_halo_ = connect(s.u_ownership, u_read, layout().u_place, 0);
+  v_halo_ = connect(s.v_ownership, v_read, layout().v_place, u_length());
+}
+
+void BlockGenerator::fill_u(const double* u) const {
+  if (u_halo_) u_halo_->fill({const_cast<double*>(u), static_cast<std::size_t>(u_length())});
+}
+
+void BlockGenerator::fill_v(const double* v) const {
+  if (v_halo_) v_halo_->fill({const_cast<double*>(v), static_cast<std::size_t>(v_length_)});
+}
+
+void BlockGenerator::clear_ghosts(const double* x) const {
+  for (const Index place : ghost_places_) const_cast<double*>(x)[place] = 0;
 }
 
 void BlockGenerator::apply(std::span<const double> x, std::span<double> y) const {
@@ -76,6 +116,8 @@ void BlockGenerator::apply(std::span<const double> x, std::span<double> y) const
   const double beta = system().stiffness_damping * sigma;
   const double alpha = system().mass_damping;
   const double* const v = x.data() + u_length();
+  if (scaling().has_u) fill_u(x.data());
+  if (beta != 0 || scaling().damping_bound > 0) fill_v(v);
   strained_.resize(beta != 0 ? u_length() : 0);
   sparse::parallel_ranges(u_length(), 8192, [&](Offset begin, Offset end) {
     const sparse::FlushSubnormals flush;
@@ -96,33 +138,42 @@ void BlockGenerator::apply(std::span<const double> x, std::span<double> y) const
     sparse::multiply_nodes(damping_, begin, end, v, force.data());
     for (Offset i = 0; i < length; ++i) out[i] -= force[i];
   });
+  clear_ghosts(x.data());
+  clear_ghosts(y.data());
 }
 
-double BlockGenerator::largest_stiffness(int iterations) const {
-  if (scaling().stiffness_bound == 0) return 0;
-  Vector u(u_length());
-  const double estimate = largest_eigenvalue(v_length_, iterations, [&](const Vector& x, Vector& y) {
-    for (Index j = 0; j < u_length(); ++j) u[j] = driver_[j] < 0 ? 0 : x[driver_[j]];
+/// The matrix is used over `bound`, so that the operator has a norm of about 1.
+double BlockGenerator::largest(bool of_damping, double bound, int iterations) const {
+  if (bound == 0) return 0;
+  const sparse::BlockMatrix& matrix = of_damping ? damping_ : stiffness_;
+  const double scale = (of_damping ? 1 : scaling().sigma * scaling().sigma) / bound;
+  const bool direct = of_damping || (system().is_paired() && u_length() == v_length_);
+  Vector state(layout().size);
+  double* const v = state.data() + u_length();
+  const double estimate = largest_eigenvalue(v_length_, iterations, *system().team, [&](const Vector& x, Vector& y) {
+    const double* input = x.data();
+    if (!direct || v_halo_) {
+      std::copy(x.begin(), x.end(), v);
+      fill_v(v);
+      for (Index j = 0; j < u_length() && !direct; ++j) state[j] = driver_[j] < 0 ? 0 : v[driver_[j]];
+      input = direct ? v : state.data();
+    }
     for_runs([&](Offset begin, Offset end) {
       sparse::RunBuffer force;
-      sparse::multiply_nodes(stiffness_, begin, end, u.data(), force.data());
-      std::copy_n(force.begin(), (end - begin) * stiffness_.block, &y[begin * stiffness_.block]);
-    });
-  });
-  return std::min(scaling().stiffness_bound, estimate * scaling().sigma * scaling().sigma);
-}
-
-double BlockGenerator::largest_damping(int iterations) const {
-  if (damping_.node_rows == 0) return 0;
-  const double bound = scaling().damping_bound;
-  const double estimate = largest_eigenvalue(v_length_, iterations, [&](const Vector& x, Vector& y) {
-    for_runs([&](Offset begin, Offset end) {
-      sparse::RunBuffer force;
-      sparse::multiply_nodes(damping_, begin, end, x.data(), force.data());
-      for (Offset i = 0; i < (end - begin) * damping_.block; ++i) y[begin * damping_.block + i] = force[i] / bound;
+      sparse::multiply_nodes(matrix, begin, end, input, force.data());
+      for (Offset i = 0; i < (end - begin) * matrix.block; ++i) y[begin * matrix.block + i] = scale * force[i];
     });
   });
   return bound * std::min(1.0, estimate);
+}
+
+double BlockGenerator::largest_stiffness(int iterations) const { return largest(false, scaling().stiffness_bound, iterations); }
+
+double BlockGenerator::largest_damping(int iterations) const { return largest(true, scaling().damping_bound, iterations); }
+
+double highest_frequency(const LinearSystem& system) {
+  const Scaling scaling(system, 1);
+  return std::sqrt(BlockGenerator(system, scaling).largest_stiffness(300));
 }
 
 }  // namespace expodyn::integrate

@@ -25,6 +25,12 @@ class BlockGenerator final : public Generator {
   [[nodiscard]] const std::vector<Index>& driver() const { return driver_; }
   [[nodiscard]] const Vector& relaxation() const { return relaxation_; }
 
+  /// A product reads the ghosts that these set in x_u, x_v or both. They are cleared again before anything else sees
+  /// the vector, so the vector counts as unchanged.
+  void fill_u(const double* u) const;
+  void fill_v(const double* v) const;
+  void clear_ghosts(const double* x) const;
+
   /// Calls work(first node, last node + 1) on runs of at most sparse::node_run nodes that cover x_v, on all threads.
   template <class Work>
   void for_runs(Work&& work) const {
@@ -40,6 +46,9 @@ class BlockGenerator final : public Generator {
   [[nodiscard]] double largest_damping(int iterations) const;
 
  private:
+  void connect_ghosts();
+  [[nodiscard]] double largest(bool of_damping, double bound, int iterations) const;
+
   Index v_length_ = 0;
   Offset grain_ = 0;
   sparse::BlockMatrix stiffness_;
@@ -47,6 +56,12 @@ class BlockGenerator final : public Generator {
   std::vector<Index> driver_;
   Vector relaxation_;
   mutable Vector strained_;
+  std::unique_ptr<sparse::Halo> u_halo_;
+  std::unique_ptr<sparse::Halo> v_halo_;
+  std::vector<Index> ghost_places_;
 };
+
+/// The highest undamped angular frequency, from above and to a few parts in a thousand or better.
+double highest_frequency(const LinearSystem& system);
 
 }  // namespace expodyn::integrate

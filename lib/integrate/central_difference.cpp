@@ -5,7 +5,6 @@
 //
 // With either length zero, this starts from or ends in the velocity at that time itself.
 #include <algorithm>
-#include <optional>
 #include <utility>
 
 #include "lib/integrate/block_generator.hpp"
@@ -46,7 +45,8 @@ class CentralDifference final : public ClassicalIntegrator {
       : ClassicalIntegrator(system, grid, substeps, context),
         scaling_(system, grid.end()),
         theta_(system, scaling_),
-        plain_(system.is_structure && system.u_size() == system.v_size()) {
+        plain_(system.is_structure && system.u_size() == system.v_size()),
+        ghosts_(system) {
     check_stability(grid);
     for (const Load& load : system.loads) {
       loads_.push_back({SparseVector(v_part(theta_.pack_load({}, load.force))),
@@ -62,7 +62,7 @@ class CentralDifference final : public ClassicalIntegrator {
 
   void check_stability(const TimeGrid& grid) const {
     const Vector diagonal = system().is_structure ? Vector() : sparse::diagonal(driven_stiffness(system()));
-    if (std::any_of(diagonal.begin(), diagonal.end(), [](double k) { return k <= 0; })) {
+    if (system().team->any(std::any_of(diagonal.begin(), diagonal.end(), [](double k) { return k <= 0; }))) {
       refuse("central difference needs waves: every material's flux_lag must exceed its gradient_lag; use newmark");
     }
     const double step = grid.step() / double(substeps());
@@ -75,19 +75,29 @@ class CentralDifference final : public ClassicalIntegrator {
   }
 
   void place_damping() {
-    const auto place = [&](Index i) { return theta_.layout().v_place[i] - theta_.u_length(); };
-    sparse::Entries entries;
-    sparse::for_entries(damping_matrix(system()), [&](Index i, Index j, double value) {
-      entries.push_back({place(i), place(j), value * (scaling_.v_weight[i] * scaling_.v_weight[j])});
-    });
-    damping_ = sparse::from_entries(theta_.v_length(), theta_.v_length(), entries);
-    if (sparse::is_diagonal(damping_)) diagonal_damping_ = sparse::diagonal(std::exchange(damping_, {}));
+    damping_ = damping_matrix(system());
+    coupled_damping_ = system().team->any(!sparse::is_diagonal(damping_));
+    if (coupled_damping_) return;
+    diagonal_damping_.resize(theta_.v_length());
+    const Vector diagonal = sparse::diagonal(std::exchange(damping_, {}));
+    for (Index i = 0; i < count(diagonal); ++i) diagonal_damping_[place(i)] = diagonal[i] / system().mass[i];
   }
 
   void prepare(double h) override {
-    if (damping_.rows == 0) return;
-    factor_.emplace(sparse::add(sparse::diagonal_matrix(Vector(damping_.rows, 1.0)), damping_, 0.5 * h), context().memory);
-    if (factor_->pivot_ratio() == 0) give_up("M + h/2 C is not positive definite: the damping is negative");
+    if (!coupled_damping_) return;
+    factor_ = make_solver(system(), sparse::add(sparse::diagonal_matrix(system().mass), damping_, 0.5 * h), context().memory);
+    if (!factor_->is_definite(0)) give_up("M + h/2 C is not positive definite: the damping is negative");
+  }
+
+  [[nodiscard]] Index place(Index i) const { return theta_.layout().v_place[i] - theta_.u_length(); }
+
+  /// Lets `change` turn the momentum or the velocity, in the system's own units and order, into the other.
+  void convert_velocity(bool from_momentum, const std::function<void(Vector&)>& change) {
+    const Vector& weight = scaling_.v_weight;
+    Vector values(system().v_size());
+    for (Index i = 0; i < count(values); ++i) values[i] = from_momentum ? v_[place(i)] / weight[i] : v_[place(i)] * weight[i];
+    change(values);
+    for (Index i = 0; i < count(values); ++i) v_[place(i)] = from_momentum ? values[i] / weight[i] : values[i] * weight[i];
   }
 
   void take_substeps(State& state) override {
@@ -116,7 +126,13 @@ class CentralDifference final : public ClassicalIntegrator {
   }
 
   void kick_and_drift(double before, double after, const std::vector<Impulse>& last, const std::vector<Impulse>& next) {
-    if (factor_ && after > 0) sparse::multiply_add(damping_, Vector(v_), v_, -0.5 * after);
+    if (factor_ && after > 0) {
+      convert_velocity(false, [&](Vector& v) {
+        ghosts_.fill_v(v);
+        const Vector force = sparse::multiply(damping_, v);
+        for (Index i = 0; i < count(v); ++i) v[i] = system().mass[i] * v[i] - 0.5 * after * force[i];
+      });
+    }
     sparse::parallel_ranges(count(diagonal_damping_), 16384, [&](Offset begin, Offset end) {
       for (Offset i = begin; i < end; ++i) v_[i] *= 1 - 0.5 * after * diagonal_damping_[i];
     });
@@ -128,6 +144,7 @@ class CentralDifference final : public ClassicalIntegrator {
     const bool fused = plain_ && !factor_;
     const double kick = 0.5 * (before + after) * scaling_.sigma;
     const double drift = after * scaling_.sigma;
+    theta_.fill_u(u_.data());
     theta_.for_runs([&](Offset begin, Offset end) {
       const Offset first = begin * system().block;
       const Offset length = (end - begin) * system().block;
@@ -141,7 +158,7 @@ class CentralDifference final : public ClassicalIntegrator {
       if (!fused) return;
       for (Offset i = 0; i < length; ++i) next_u_[first + i] = u_[first + i] + drift * v[i];
     });
-    if (factor_ && before > 0) factor_->solve(v_);
+    if (factor_ && before > 0) convert_velocity(true, [&](Vector& momentum) { factor_->solve(momentum); });
     fused ? u_.swap(next_u_) : relax_and_drift(after, next);
   }
 
@@ -161,7 +178,9 @@ class CentralDifference final : public ClassicalIntegrator {
   std::vector<PackedLoad> loads_;
   Csr damping_;
   Vector diagonal_damping_;
-  std::optional<Cholesky> factor_;
+  std::unique_ptr<sparse::Solver> factor_;
+  Ghosts ghosts_;
+  bool coupled_damping_ = false;
   Vector u_;
   Vector v_;
   Vector next_u_;
@@ -171,7 +190,7 @@ class CentralDifference final : public ClassicalIntegrator {
 
 std::unique_ptr<Integrator> make_central_difference(const LinearSystem& system, const TimeGrid& grid, Offset substeps,
                                                     const Context& context) {
-  return std::make_unique<CentralDifference>(system, grid, substeps, context);
+  return completed(std::make_unique<CentralDifference>(system, grid, substeps, context), system);
 }
 
 }  // namespace expodyn::integrate

@@ -83,9 +83,12 @@ Cholesky::Cholesky(const Csr& a, double memory, double flops)
 
 Cholesky::~Cholesky() = default;
 
-double Cholesky::pivot_ratio() const { return factor_->pivot_ratio; }
+bool Cholesky::is_definite(double ratio) const { return factor_->pivot_ratio > ratio; }
 
-double Cholesky::entries() const { return factor_->common.lnz; }
+std::unique_ptr<sparse::Solver> make_solver(const LinearSystem& system, const Csr& a, double memory) {
+  if (system.team->size() == 1) return std::make_unique<Cholesky>(a, memory);
+  return system.team->solver(a, system.v_ownership.entities(false), system.v_ownership.id);
+}
 
 void Cholesky::solve(std::span<double> b) const {
   if (b.empty()) return;

@@ -4,29 +4,28 @@
 #include <cmath>
 #include <memory>
 
-#include "lib/sparse/csr.hpp"
+#include "lib/integrate/system.hpp"
 
 namespace expodyn::integrate {
 
-class Cholesky {
+class Cholesky final : public sparse::Solver {
  public:
   /// `a` is symmetric, with both triangles stored. Gives up, before factoring, beyond `memory` bytes or `flops`.
   explicit Cholesky(const Csr& a, double memory = HUGE_VAL, double flops = HUGE_VAL);
   Cholesky(const Cholesky&) = delete;
   Cholesky& operator=(const Cholesky&) = delete;
-  ~Cholesky();
+  ~Cholesky() override;
 
-  /// The smallest pivot over the largest, with the diagonal of `a` scaled to 1. Zero if `a` is not positive definite.
-  [[nodiscard]] double pivot_ratio() const;
-  [[nodiscard]] double entries() const;
-
-  /// Replaces b by a⁻¹·b.
-  void solve(std::span<double> b) const;
+  [[nodiscard]] bool is_definite(double ratio) const override;
+  void solve(std::span<double> b) const override;
 
  private:
   struct Factor;
   std::unique_ptr<Factor> factor_;
   Vector scale_;
 };
+
+/// For a matrix on the v of a system: this factor on one rank, and the team's solver on several.
+std::unique_ptr<sparse::Solver> make_solver(const LinearSystem& system, const Csr& a, double memory);
 
 }  // namespace expodyn::integrate

@@ -35,10 +35,18 @@ void ClassicalIntegrator::use_length(double length) {
   prepare(length);
 }
 
+std::pair<double, double> ClassicalIntegrator::span_of(Offset k) const {
+  const double start = grid_.time(step_);
+  return {start + double(k) * length_, k + 1 == substeps_ ? grid_.time(step_ + 1) : start + double(k + 1) * length_};
+}
+
 const std::vector<Impulse>& ClassicalIntegrator::impulses(Offset k) {
-  const double from = grid_.time(step_) + double(k) * length_;
-  const double to = k + 1 == substeps_ ? grid_.time(step_ + 1) : grid_.time(step_) + double(k + 1) * length_;
+  const auto [from, to] = span_of(k);
   if (context_.progress && k % 16 == 15) context_.progress("stepping", to / grid_.end());
+  return impulses(from, to);
+}
+
+const std::vector<Impulse>& ClassicalIntegrator::impulses(double from, double to) {
   impulses_.clear();
   for (const Load& load : system_.loads) impulses_.push_back(impulse(load.amplitude, from, to, grid_.resolution()));
   return impulses_;

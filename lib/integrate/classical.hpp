@@ -37,10 +37,13 @@ class ClassicalIntegrator : public Integrator {
 
   /// The impulses of all loads over substep k.
   const std::vector<Impulse>& impulses(Offset k);
+  const std::vector<Impulse>& impulses(double from, double to);
+  [[nodiscard]] std::pair<double, double> span_of(Offset k) const;
   void use_length(double length);
 
   [[nodiscard]] const LinearSystem& system() const { return system_; }
   [[nodiscard]] const Context& context() const { return context_; }
+  [[nodiscard]] const TimeGrid& grid() const { return grid_; }
   [[nodiscard]] Offset substeps() const { return substeps_; }
   [[nodiscard]] double length() const { return length_; }
 

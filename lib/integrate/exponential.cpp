@@ -151,7 +151,7 @@ class ExponentialIntegrator final : public Integrator {
 
 std::unique_ptr<Integrator> make_exponential(const LinearSystem& system, const TimeGrid& grid,
                                              const ExponentialSettings& settings, const Context& context, Plan* plan) {
-  return std::make_unique<ExponentialIntegrator>(system, grid, settings, context, plan);
+  return completed(std::make_unique<ExponentialIntegrator>(system, grid, settings, context, plan), system);
 }
 
 }  // namespace expodyn::integrate

@@ -1,6 +1,7 @@
 #include "lib/integrate/forcing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "lib/sparse/parallel.hpp"
@@ -32,14 +33,14 @@ Sources::Sources(const LinearSystem& system) {
   };
   for (const Load& load : system.loads) {
     // Work is done by forces alone, so in a structure a drive is a source of its own.
-    if (system.is_structure && !load.force.empty()) add({load.amplitude, Account::work, 0, &load});
-    if (!load.drive.empty() || !system.is_structure) add({load.amplitude, Account::none, 0, &load, false, true});
-    if (!load.rate_force.empty()) {
+    if (system.is_structure && load.has_force) add({load.amplitude, Account::work, 0, &load});
+    if (load.has_drive || !system.is_structure) add({load.amplitude, Account::none, 0, &load, false, true});
+    if (load.has_rate_force) {
       add({load.amplitude.derivative(), system.is_structure ? Account::rate_work : Account::none, 0, &load, true});
     }
     breaks_.insert(breaks_.end(), load.amplitude.breaks().begin(), load.amplitude.breaks().end());
   }
-  if (!is_zero(system.initial)) add({Signal::constant(1)});
+  if (system.team->any(!is_zero(system.initial))) add({Signal::constant(1)});
   std::sort(breaks_.begin(), breaks_.end());
 }
 
@@ -114,7 +115,9 @@ Vector Forcing::taylor_step(Vector& x, const Vector& z, double duration) const {
     sparse::parallel_ranges(count(x), 16384, [&](Offset begin, Offset end) {
       for (Offset i = begin; i < end; ++i) x[i] += term_[i] = factor * next_[i];
     });
-    negligible = sparse::max_norm(term_) > 1e-17 * sparse::max_norm(x) ? 0 : negligible + 1;
+    std::array sizes{sparse::max_norm(term_), sparse::max_norm(x)};
+    theta_.system().team->max_each(sizes);
+    negligible = sizes[0] > 1e-17 * sizes[1] ? 0 : negligible + 1;
   }
   Vector work(z.size());
   for (std::size_t s = 0; s < sources.size(); ++s) {

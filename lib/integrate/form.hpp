@@ -19,6 +19,9 @@ struct Task {
   std::vector<Interval> intervals;
   /// What a step may lose, relative to the state, for each unit of its length.
   double error_rate;
+  /// The most that a rank has: of unknowns u and v, and of entries in K and C.
+  double states;
+  double entries;
 };
 
 /// The time that two cores take to stream through `bytes`, again and again. It is a model, the same on every machine,

@@ -20,6 +20,10 @@ class Integrator {
   virtual const State& advance() = 0;
 };
 
+/// On several ranks an integrator moves the rank's own unknowns, and sums its own share of the work. This completes the
+/// states that it gives: the ghosts, and the work of all ranks.
+std::unique_ptr<Integrator> completed(std::unique_ptr<Integrator> integrator, const LinearSystem& system);
+
 struct Context {
   double memory = HUGE_VAL;
   io::Progress progress = nullptr;

@@ -24,20 +24,24 @@ Ritz extreme_ritz_value(const Vector& diagonal, const Vector& beside) {
 
 }  // namespace
 
-double largest_eigenvalue(Index size, int iterations, const std::function<void(const Vector&, Vector&)>& apply) {
-  std::minstd_rand random(1);
+double largest_eigenvalue(Index size, int iterations, const sparse::Team& team, const std::function<void(const Vector&, Vector&)>& apply) {
+  std::minstd_rand random(1 + team.rank());
   Vector x(size);
   for (double& value : x) value = double(random()) / std::minstd_rand::max() - 0.5;
-  Vector previous(size);
+  // The start is a product, so that it is zero wherever the operator's results are: at ghosts, above all.
   Vector y(size);
+  apply(x, y);
+  x.swap(y);
+  Vector previous(size);
   Vector diagonal;
   Vector beside;
-  double length = std::sqrt(sparse::dot(x, x));
+  double length = std::sqrt(team.sum(sparse::dot(x, x)));
+  if (length == 0) return 0;
   double previous_length = 1;
   // The vectors are left unnormalised, and their lengths folded into the coefficients: one pass less an iteration.
   for (int k = 1;; ++k) {
     apply(x, y);
-    diagonal.push_back(sparse::dot(x, y) / (length * length));
+    diagonal.push_back(team.sum(sparse::dot(x, y)) / (length * length));
     const double back = k == 1 ? 0 : beside.back() / previous_length;
     const double own = diagonal.back();
     const double scale = 1 / length;
@@ -46,7 +50,7 @@ double largest_eigenvalue(Index size, int iterations, const std::function<void(c
     });
     previous.swap(x);
     previous_length = length;
-    length = std::sqrt(sparse::dot(x, x));
+    length = std::sqrt(team.sum(sparse::dot(x, x)));
     beside.push_back(length);
     const bool last = k >= iterations || !(length > 1e-12);
     if (!last && k % 20 != 0) continue;

@@ -33,8 +33,9 @@ class MatrixForm final : public Form {
       : task_(task),
         top_(ladder_top(task.intervals, task.grid)),
         theta_(task.system, task.scaling, top_),
-        norms_(theta_.h()),
-        fill_(theta_.h(), norms_, series_limit, norms_.halvings_to(finest_norm), [&](int j) { return budget(j); }),
+        entries_(team().max(double(sparse::nonzeros(theta_.h())))),
+        norms_(theta_.h(), theta_.space()),
+        fill_(theta_.h(), theta_.space(), norms_, series_limit, norms_.halvings_to(finest_norm), [&](int j) { return budget(j); }),
         route_(best_route(0, -1)) {
     update_estimate();
   }
@@ -48,18 +49,18 @@ class MatrixForm final : public Form {
     const int base = route_.base;
     Rung rung = rung_by_series(*forcing_, length(base));
     for (int j = base;; --j) {
-      rung.propagate = [f, &plan, bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
-        f->apply(x, y);
+      rung.propagate = [f, &plan, with_ghosts = std::make_shared<sparse::RowSpace::Reader>(theta_.space().reader(f->increment)), bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
+        f->apply((*with_ghosts)(x), y);
         ++plan.products;
         plan.bytes_streamed += bytes + 24.0 * double(x.size());
       };
-      fill_.observe(j, double(sparse::tile_count(f->increment)) / count(f->increment.panels));
+      fill_.observe(j, team().max(double(sparse::tile_count(f->increment)) / std::max(1, count(f->increment.panels))));
       if (j > 0) route_ = best_route(0, j);
       auto square = j > route_.target ? try_square(*f, j, base) : nullptr;
       Rung next = square ? doubled(*forcing_, rung) : Rung{};
       if (!square || route_.kept[j]) {
         rungs_[j] = std::move(rung);
-        held_ += sparse::bytes(f->increment) + rung_bytes();
+        held_ += fill_.bytes(j) + rung_bytes();
       }
       if (!square) {
         route_.target = j;
@@ -73,7 +74,7 @@ class MatrixForm final : public Form {
     plan.products = 0;
     plan.bytes_streamed = 0;
     plan.squarings = base - route_.target;
-    plan.nonzeros = sparse::nonzeros(f->increment);
+    plan.nonzeros = static_cast<Offset>(team().sum(double(sparse::nonzeros(f->increment))));
   }
 
   Move next_move(double left) override {
@@ -86,14 +87,15 @@ class MatrixForm final : public Form {
  private:
   using Shared = std::shared_ptr<expm::SplitMatrix>;
 
+  [[nodiscard]] const sparse::Team& team() const { return *task_.system.team; }
   [[nodiscard]] double length(int level) const { return std::ldexp(top_, -level); }
   /// Each level gets an equal share of the error.
   [[nodiscard]] double budget(int level) const {
     return task_.error_rate * length(level) / (1 + norms_.halvings_to(1));
   }
-  [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * theta_.layout().size; }
+  [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * task_.states; }
   [[nodiscard]] double fixed_bytes() const {
-    return 12.0 * double(sparse::nonzeros(theta_.h())) + 128.0 * theta_.layout().size + 2 * rung_bytes();
+    return 12.0 * entries_ + 128.0 * task_.states + 2 * rung_bytes();
   }
 
   [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
@@ -106,7 +108,7 @@ class MatrixForm final : public Form {
   Shared sum_series(Plan& plan) {
     for (;;) {
       try {
-        auto series = expm::taylor_increment({theta_.h(), norms_, route_.base}, allowance(route_.base, 0, "Taylor series"));
+        auto series = expm::taylor_increment(theta_.h(), norms_, route_.base, theta_.space(), allowance(route_.base, 0, "Taylor series"));
         plan.taylor_terms = series.terms;
         return std::make_shared<expm::SplitMatrix>(std::move(series.increment.matrix));
       } catch (const sparse::TooLarge& excess) {
@@ -122,10 +124,10 @@ class MatrixForm final : public Form {
   }
 
   /// Nothing if the square does not fit: the ladder then ends here.
-  [[nodiscard]] Shared try_square(const expm::SplitMatrix& f, int level, int base) const {
+  Shared try_square(expm::SplitMatrix& f, int level, int base) {
     const auto stage = fmt::format("squaring {} of {}", base - level + 1, base - route_.target);
     try {
-      auto squared = expm::square(f, allowance(level - 1, 1.12 * sparse::bytes(f.increment), stage));
+      auto squared = expm::square(f, theta_.space(), allowance(level - 1, 1.12 * sparse::bytes(f.increment), stage));
       return std::make_shared<expm::SplitMatrix>(std::move(squared.matrix));
     } catch (const sparse::TooLarge&) {
       return nullptr;
@@ -134,7 +136,7 @@ class MatrixForm final : public Form {
 
   /// The time to cross all intervals with the levels from `target` to `finest`; marks those that are used.
   double stepping_seconds(int target, int finest, std::vector<bool>& used) const {
-    const double product = streaming_seconds(14.0 * double(sparse::nonzeros(theta_.h())) + 100.0 * theta_.layout().size);
+    const double product = streaming_seconds(14.0 * entries_ + 100.0 * task_.states);
     const double rate = task_.scaling.rate_bound + task_.sources.fastest_rate();
     const double resolution = task_.grid.resolution();
     double seconds = 0;
@@ -185,6 +187,7 @@ class MatrixForm final : public Form {
   const Task& task_;
   double top_;
   MatrixGenerator theta_;
+  double entries_;
   expm::PowerNorms norms_;
   expm::FillEstimate fill_;
   std::map<int, Rung> rungs_;
@@ -218,9 +221,9 @@ double least_matrix_seconds(const Task& task) {
     }
     reach += double(ball.size()) / count(sample);
   }
-  const double states = n + system.u_size();
-  const double entries = double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping));
-  const double width = reach * states / n;
+  const double states = task.states;
+  const double entries = task.entries;
+  const double width = system.team->max(n > 0 ? reach * (n + system.u_size()) / n : 0);
   const double building = 1e-9 * (30 * entries + 0.5 * width * (entries + 10 * states) / modelled_cores);
   return building + double(task.grid.steps()) * streaming_seconds(8.5 * width * states);
 }

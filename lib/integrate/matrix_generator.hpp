@@ -1,7 +1,10 @@
 // Θ as one matrix, in the order in which its exponential fills tiles best.
 #pragma once
 
+#include <optional>
+
 #include "lib/integrate/scaling.hpp"
+#include "lib/sparse/row_space.hpp"
 
 namespace expodyn::integrate {
 
@@ -13,9 +16,15 @@ class MatrixGenerator final : public Generator {
 
   void apply(std::span<const double> x, std::span<double> y) const override;
   [[nodiscard]] const Csr& h() const { return h_; }
+  sparse::RowSpace& space() { return *space_; }
 
  private:
+  /// The column of each u or v, ghosts included.
+  std::pair<std::vector<Index>, std::vector<Index>> number_columns();
+
   double step_;
+  std::optional<sparse::RowSpace> space_;
+  std::optional<sparse::RowSpace::Reader> with_ghosts_;
   Csr h_;
 };
 

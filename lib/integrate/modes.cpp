@@ -4,8 +4,8 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "lib/integrate/block_generator.hpp"
 #include "lib/integrate/cholesky.hpp"
+#include "lib/integrate/scaling.hpp"
 
 namespace expodyn::integrate {
 namespace {
@@ -39,7 +39,7 @@ MatrixXd sparse_modes(const Csr& k, double bound, Index number, const Context& c
   constexpr double flops = 2e12;
   const double shift = 1e-11 * bound;
   const Cholesky factor(sparse::add(k, sparse::diagonal_matrix(Vector(k.rows, shift))), context.memory, flops);
-  if (factor.pivot_ratio() == 0) give_up("the stiffness has negative eigenvalues: the structure is unstable");
+  if (!factor.is_definite(0)) give_up("the stiffness has negative eigenvalues: the structure is unstable");
   MatrixXd known(k.rows, 0);
   Vector values;
   for (int round = 0; round < 7; ++round) {
@@ -69,6 +69,7 @@ MatrixXd dense_modes(const Csr& k) {
 }  // namespace
 
 std::vector<NaturalMode> lowest_modes(const LinearSystem& system, Index number, const Context& context) {
+  if (system.team->size() > 1) give_up("the eigensolver runs on one rank; check the case without mpirun");
   const Scaling scaling(system, 1);
   number = std::min(number, system.v_size());
   if (scaling.stiffness_bound == 0) return std::vector<NaturalMode>(number);
@@ -93,26 +94,6 @@ std::vector<NaturalMode> lowest_modes(const LinearSystem& system, Index number, 
   std::sort(modes.begin(), modes.end(), [](const auto& a, const auto& b) { return a.angular_frequency < b.angular_frequency; });
   modes.resize(number);
   return modes;
-}
-
-double highest_frequency(const LinearSystem& system) {
-  const Scaling scaling(system, 1);
-  return std::sqrt(BlockGenerator(system, scaling).largest_stiffness(300));
-}
-
-Vector static_equilibrium(const LinearSystem& system, Vector force, double memory) {
-  const Csr stiffness = driven_stiffness(system);
-  const Cholesky factor(stiffness, memory);
-  Vector u = force;
-  if (factor.pivot_ratio() > 1e-13) {
-    // One refinement, whose size also shows whether the matrix is singular to within rounding.
-    factor.solve(u);
-    sparse::multiply_add(stiffness, u, force, -1);
-    factor.solve(force);
-    sparse::add_scaled(u, 1, force);
-    if (sparse::max_norm(force) <= 1e-4 * sparse::max_norm(u)) return u;
-  }
-  refuse("there is no static equilibrium: some part of the model is not held, and can move without resistance");
 }
 
 }  // namespace expodyn::integrate

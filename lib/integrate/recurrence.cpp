@@ -56,6 +56,8 @@ void Recurrence::step(const Basis& basis, Index k, const Vector& current, const 
   // u and v go through the same recurrence in A, so one pass over the matrix serves both.
   const Index half = theta_.u_length();
   const Index block = theta_.stiffness().block;
+  theta_.fill_u(current.data());
+  theta_.fill_v(current.data() + half);
   theta_.for_runs([&](Offset begin, Offset end) {
     sparse::RunBuffer u;
     sparse::RunBuffer v;
@@ -64,16 +66,20 @@ void Recurrence::step(const Basis& basis, Index k, const Vector& current, const 
     recur(v.data(), half + begin * block, (end - begin) * block);
     add_terms(sums, k, next, begin * block, end * block);
   });
+  theta_.clear_ghosts(current.data());
+  theta_.clear_ghosts(next.data());
 }
 
 // A Faber polynomial has norm at most 2 on a set that holds the field of values. For Θ that is in the energy norm, from
 // which the state's norm differs by no more than the polynomial's slope.
 void Recurrence::check_growth(std::span<const double> x, const Vector& last, Index degree) const {
-  const double limit = modal_ || theta_.u_length() == 0 ? 3.0 : 10.0 * (1 + degree);
-  const double before = sparse::dot(x, x);
-  const bool squares_suffice = before > 1e-280 && before < 1e280;
-  const double size = squares_suffice ? std::sqrt(before) : sparse::norm(x);
-  const double grown = squares_suffice ? std::sqrt(sparse::dot(last, last)) : sparse::norm(last);
+  const sparse::Team& team = *theta_.system().team;
+  const double limit = modal_ || !theta_.scaling().has_u ? 3.0 : 10.0 * (1 + degree);
+  std::array squares{sparse::dot(x, x), sparse::dot(last, last)};
+  team.sum_each(squares);
+  const bool squares_suffice = squares[0] > 1e-280 && squares[0] < 1e280;
+  const double size = squares_suffice ? std::sqrt(squares[0]) : team.sum(sparse::norm(x)) * std::sqrt(team.size());
+  const double grown = squares_suffice ? std::sqrt(squares[1]) : team.sum(sparse::norm(last));
   if (std::isfinite(size) && !(grown <= limit * size)) throw SpectrumExceeded();
 }
 
@@ -93,6 +99,7 @@ void Recurrence::sum(const Basis& basis, std::span<const double> x, const std::v
     if (k > 0) step(basis, k, terms_[(k + 1) % 2], terms_[k % 2], terms_[k % 2], sums);
     if (observe) observe(k, terms_[k % 2]);
   }
+  for (const Sum& sum : sums) theta_.clear_ghosts(sum.result.data());
   check_growth(x, terms_[(terms - 1) % 2], terms - 1);
 }
 

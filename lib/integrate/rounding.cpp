@@ -6,22 +6,22 @@
 namespace expodyn::integrate {
 namespace {
 
-double mass_norm(const Vector& mass, const Vector& x) {
+double mass_norm(const LinearSystem& system, const Vector& x) {
   double sum = 0;
-  for (std::size_t i = 0; i < mass.size(); ++i) sum += mass[i] * x[i] * x[i];
-  return std::sqrt(sum);
+  for (Index i = 0; i < system.v_size(); ++i) sum += system.v_ownership.owns(i) ? system.mass[i] * x[i] * x[i] : 0;
+  return std::sqrt(system.team->sum(sum));
 }
 
 }  // namespace
 
 void RoundingWatch::observe(const State& state) {
   const Vector& motion = system_.is_structure ? state.u : state.v;
-  const double size = mass_norm(system_.mass, motion);
+  const double size = mass_norm(system_, motion);
   if (size > peak_motion_) {
     peak_motion_ = size;
     shape_ = motion;
   }
-  peak_velocity_ = std::max(peak_velocity_, mass_norm(system_.mass, state.v));
+  peak_velocity_ = std::max(peak_velocity_, mass_norm(system_, state.v));
   duration_ = state.time;
 }
 
@@ -32,11 +32,11 @@ double RoundingWatch::relative_error() const {
     double sum = 0;
     sparse::for_entries(a, [&](Index i, Index j, double value) {
       const Index other = by_driver ? system_.driver[j] : j;
-      if (other < 0) return;
+      if (other < 0 || !system_.v_ownership.owns(i)) return;
       const double memory = system_.is_structure || !by_driver ? 1 : std::min(duration_, 1 / system_.relaxation[j]);
       sum += std::abs(shape_[i] * value * shape_[other]) * memory;
     });
-    return sum / (peak_motion_ * peak_motion_);
+    return system_.team->sum(sum) / (peak_motion_ * peak_motion_);
   };
   const double stiffness = uncancelled(system_.stiffness, true);
   const double damping = uncancelled(system_.damping, false) + system_.stiffness_damping * stiffness;

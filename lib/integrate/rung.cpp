@@ -11,12 +11,15 @@ void derive_work_rows(const Forcing& forcing, Rung& rung) {
   for (Index a = 0; a < count(rung.response); ++a) {
     if (forcing.sources().source_of(a).account == Account::none) continue;
     Vector& row = rung.work_rows[a] = rung.response[a];
-    for (const Index place : layout.v_place) row[place] = 0;
+    for (const Index place : layout.v_place) {
+      if (place >= 0) row[place] = 0;
+    }
     theta.apply(row, force);
-    for (const Index place : layout.v_place) row[place] = rung.response[a][place];
     for (Index j = 0; j < count(layout.u_place); ++j) {
       const Index driver = theta.system().driver[j];
+      if (layout.u_place[j] < 0) continue;
       row[layout.u_place[j]] = driver < 0 ? 0 : force[layout.v_place[driver]] / theta.scaling().sigma;
+      if (driver >= 0) row[layout.v_place[driver]] = rung.response[a][layout.v_place[driver]];
     }
   }
 }

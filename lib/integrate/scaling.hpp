@@ -21,6 +21,10 @@ struct Scaling {
   double damping_bound = 0;
   /// Bounds the rate of anything that happens in the system.
   double rate_bound = 0;
+  /// The range of Γ, and whether there is any u, on all ranks.
+  double least_relaxation = 0;
+  double most_relaxation = 0;
+  bool has_u = false;
 
   /// What a row of the propagator may lose for each unit of time, for a whole run to keep `tolerance`.
   ///
@@ -33,13 +37,14 @@ struct Scaling {
   double amplification_ = 1;
 };
 
+/// A ghost may have no place, which is -1.
 struct Layout {
   Index size = 0;
   std::vector<Index> u_place;
   std::vector<Index> v_place;
 };
 
-/// The graph of the nodes that K and C connect. Each u that nothing drives is a node of its own, after the others.
+/// The graph of this rank's nodes as K and C connect them. Each u that nothing drives is a node of its own, after the others.
 struct NodeGraph {
   explicit NodeGraph(const LinearSystem& system);
 
@@ -48,7 +53,7 @@ struct NodeGraph {
   Csr edges;
 };
 
-/// Θ, in some layout.
+/// Θ, in some layout. Vectors hold zeros for ghosts, so that a dot product is this rank's share of the whole.
 class Generator {
  public:
   Generator(const LinearSystem& system, const Scaling& scaling) : system_(system), scaling_(scaling) {}

@@ -1,11 +1,31 @@
 #include "lib/integrate/system.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "lib/sparse/ordering.hpp"
 
 namespace expodyn::integrate {
+
+sparse::Entities Ownership::entities(bool ghosts) const {
+  sparse::Entities result;
+  for (Index i = 0; i < count(id); ++i) {
+    if (owns(i) != ghosts) result.add(i, id[i]);
+  }
+  return result;
+}
+
+Vector Ownership::masked(Vector x) const {
+  for (Index i = 0; i < count(x); ++i) x[i] = owns(i) ? x[i] : 0;
+  return x;
+}
+
+Ghosts::Ghosts(const LinearSystem& system) {
+  if (system.team->size() == 1) return;
+  u_ = system.team->halo(system.u_ownership.entities(false), system.u_ownership.entities(true));
+  v_ = system.team->halo(system.v_ownership.entities(false), system.v_ownership.entities(true));
+}
 
 bool LinearSystem::is_paired() const {
   if (u_size() < v_size()) return false;
@@ -31,14 +51,18 @@ LinearSystem structure(Vector mass, Csr stiffness) {
 }
 
 void add_load(LinearSystem& system, Load load) {
-  for (Vector* part : {&load.force, &load.rate_force, &load.drive}) {
-    if (sparse::max_norm(*part) == 0) part->clear();
+  constexpr std::array parts{std::pair{&Load::force, &Load::has_force}, std::pair{&Load::rate_force, &Load::has_rate_force},
+                             std::pair{&Load::drive, &Load::has_drive}};
+  for (const auto& [part, present] : parts) {
+    load.*present = system.team->any(sparse::max_norm(load.*part) != 0);
+    if (!(load.*present)) load.*part = Vector();
   }
-  if (load.force.empty() && load.rate_force.empty() && load.drive.empty()) return;
+  if (!load.has_force && !load.has_rate_force && !load.has_drive) return;
   const auto same = std::find_if(system.loads.begin(), system.loads.end(),
                                  [&](const Load& other) { return other.amplitude == load.amplitude; });
   if (same == system.loads.end()) return system.loads.push_back(std::move(load));
-  for (const auto part : {&Load::force, &Load::rate_force, &Load::drive}) {
+  for (const auto& [part, present] : parts) {
+    (*same).*present = (*same).*present || load.*present;
     Vector& sum = (*same).*part;
     sum.resize(std::max(sum.size(), (load.*part).size()));
     sparse::add_scaled(sum, 1, load.*part);
@@ -63,7 +87,7 @@ Csr damping_matrix(const LinearSystem& system) {
 }
 
 bool is_damped(const LinearSystem& system) {
-  return system.mass_damping != 0 || system.stiffness_damping != 0 || !system.damping.value.empty();
+  return system.mass_damping != 0 || system.stiffness_damping != 0 || system.team->any(!system.damping.value.empty());
 }
 
 namespace {

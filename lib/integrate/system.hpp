@@ -12,6 +12,10 @@ struct Load {
   Vector force;       ///< times g, on the equations for v
   Vector rate_force;  ///< times ġ, on the equations for v; a jump in g is an impulse
   Vector drive;       ///< times g, on the equations for u
+  /// Whether any rank has a part of each; set by add_load.
+  bool has_force = false;
+  bool has_rate_force = false;
+  bool has_drive = false;
 };
 
 struct State {
@@ -33,6 +37,9 @@ struct Ownership {
     is_ghost.push_back(ghost ? 1 : 0);
   }
   [[nodiscard]] bool owns(Index i) const { return is_ghost[i] == 0; }
+  [[nodiscard]] sparse::Entities entities(bool ghosts) const;
+  /// x with zeros for the ghosts.
+  [[nodiscard]] Vector masked(Vector x) const;
 };
 
 /// M·v̇ + C·v + K·u = Σ force·g + rate_force·ġ
@@ -69,6 +76,18 @@ struct LinearSystem {
   [[nodiscard]] Index u_size() const { return count(driver); }
   /// Whether u starts with one entry for each v, in the same order.
   [[nodiscard]] bool is_paired() const;
+};
+
+/// Brings the ghosts of u and v up to date.
+class Ghosts {
+ public:
+  explicit Ghosts(const LinearSystem& system);
+  void fill_u(std::span<double> u) const { u_ ? u_->fill(u) : void(); }
+  void fill_v(std::span<double> v) const { v_ ? v_->fill(v) : void(); }
+
+ private:
+  std::unique_ptr<sparse::Halo> u_;
+  std::unique_ptr<sparse::Halo> v_;
 };
 
 /// M·ü + K·u = 0, at rest.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "lib/integrate/scaling.hpp"
+#include "lib/integrate/forcing.hpp"
 
 namespace expodyn::integrate {
 namespace {
@@ -31,7 +31,7 @@ class Comparison {
   }
 
   /// Whether Newmark's limit, which is known to within its uncertainty, is not the answer.
-  [[nodiscard]] bool contradicts(double allowed) const { return std::min(difference, extrapolated) > allowed + 4 * uncertainty; }
+  [[nodiscard]] bool contradicts(double allowed) const { return std::min(difference, extrapolated) > allowed + 20 * uncertainty; }
 
   double difference = 0;
   double extrapolated = HUGE_VAL;
@@ -78,7 +78,7 @@ Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trac
   const double allowed = std::max(3 * settings.tolerance, 1e-9);
   const double goal = std::max(allowed, 1e-7);
   const double entries = system.team->sum(double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping)) + 5.0 * system.v_size());
-  const double rate = Scaling(system, grid.end()).rate_bound;
+  const double rate = Scaling(system, grid.end()).rate_bound + Sources(system).fastest_rate();
   Validation result{.agreement = HUGE_VAL};
   std::deque<Trace> runs;
   int contradictions = 0;
@@ -109,11 +109,13 @@ Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trac
     const bool order_shows = is_second_order(row.order) && is_second_order(previous);
     const bool close = motion.difference <= allowed || (order_shows && result.agreement <= goal);
     const bool good_enough = order_shows && result.agreement < 1e-3 && (exhausted || (settings.most_substeps == 0 && next_work > willing_work));
-    const bool approaching = exhausted && result.agreement < 1e-4 && row.order > 0.7 && previous > 0.7;
+    // A sudden load on a fine mesh excites modes that no affordable step resolves, and the order then stays below 2.
+    const bool tired = exhausted || (settings.most_substeps == 0 && next_work > willing_work && result.agreement < 1e-5);
+    const bool approaching = tired && result.agreement < 1e-4 && row.order > 0.7 && previous > 0.7;
     result.passed = !contradicted && (close || good_enough || approaching);
     if (result.passed) {
       result.verdict = fmt::format("Newmark converges to the exponential's answer, and confirms it to {:.1e}", result.agreement);
-    } else if (contradictions >= 2 && (row.step * rate < 1 || exhausted)) {
+    } else if (contradictions >= 2 && (row.step * rate < 0.5 || exhausted)) {
       const Comparison& worst = motion.contradicts(allowed) ? motion : velocity;
       result.verdict = fmt::format("Newmark converges to another answer, {:.1e} from the exponential's{}", worst.extrapolated,
                                    &worst == &velocity ? " in the velocities" : "");

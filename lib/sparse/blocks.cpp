@@ -11,7 +11,10 @@ namespace expodyn::sparse {
 
 BlockMatrix to_blocks(const Csr& a, Index block, Index size, const Placement& rows, const Placement& columns) {
   BlockMatrix result{block, size / block, std::vector<Offset>(size / block + 1)};
-  const auto source = positions(rows.place, size);
+  std::vector<Index> source(size, -1);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (rows.place[i] >= 0) source[rows.place[i]] = i;
+  }
   std::vector<Index> node_of(a.columns);
   for (Index j = 0; j < a.columns; ++j) node_of[j] = columns.place[j] / block;
   const Index node_columns = a.columns == 0 ? 0 : 1 + *std::max_element(node_of.begin(), node_of.end());

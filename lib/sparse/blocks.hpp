@@ -24,8 +24,8 @@ struct Placement {
   std::span<const double> scale;
 };
 
-/// Entry (i, j) of a becomes entry (rows.place[i], columns.place[j]) of a matrix with `size` rows. Rows that nothing is
-/// placed in are zero.
+/// Entry (i, j) of a becomes entry (rows.place[i], columns.place[j]) of a matrix with `size` rows. A row placed at -1
+/// is left out, and rows that nothing is placed in are zero.
 BlockMatrix to_blocks(const Csr& a, Index block, Index size, const Placement& rows, const Placement& columns);
 
 /// The rows of nodes `begin` to `end` - 1 of a·x, into y[0] on. y has room for one number more.

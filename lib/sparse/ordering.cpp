@@ -153,7 +153,7 @@ std::vector<Index> natural_ordering(Index size) {
 }
 
 std::vector<Index> cluster_ordering(const Csr& a, Index size) {
-  if (bandwidth(a) <= size) return natural_ordering(a.rows);
+  if (a.rows == 0 || bandwidth(a) <= size) return natural_ordering(a.rows);
   const Graph graph(a);
   return Clustering(graph, size).run();
 }

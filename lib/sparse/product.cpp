@@ -23,7 +23,7 @@ class PanelProduct {
  public:
   double compute(Index p, const Panel& left, const PanelMatrix& b, const std::vector<Vector>& tails,
                  std::span<const double> diagonal, double budget, Panel& result) {
-    builder_.start(p, b.rows);
+    builder_.start(p, count(b.panels) * lanes);
     gather_blocks(left, count(b.panels));
     double skipped = 0;
     // The smallest blocks come first: they round least that way, and what they leave of the budget passes on.
@@ -123,7 +123,7 @@ Filtered make_panels(Index rows, const Allowance& allowance, const std::function
     if (allowance.progress && thread_index() == 0) allowance.progress(std::min(fraction, 1.0));
   };
   // A sample comes first, and is kept, wherever a dense result would not fit.
-  if (tile_bytes * panels * padded(rows) > allowance.bytes) {
+  if (panels > 0 && tile_bytes * panels * padded(rows) > allowance.bytes) {
     const auto sample = sample_panels(panels, 32);
     parallel_for(count(sample), 1, [&](Offset k, Offset) { make_range(sample[k], sample[k] + 1); });
     const double expected = tile_bytes * double(tiles) * panels / count(sample);
@@ -132,6 +132,20 @@ Filtered make_panels(Index rows, const Allowance& allowance, const std::function
   }
   parallel_for(panels, std::clamp(panels / 128, 1, 32), make_range);
   result.loss = panels == 0 ? 0 : norm(loss) / std::sqrt(panels);
+  return result;
+}
+
+Filtered on_all_ranks(const RowSpace& space, const std::function<Filtered()>& make) {
+  Filtered result;
+  double excess = 0;
+  try {
+    result = make();
+  } catch (const TooLarge& failure) {
+    excess = failure.bytes;
+  }
+  excess = space.team().max(excess);
+  if (excess > 0) throw TooLarge(excess);
+  result.loss = space.root_mean_square(result.loss);
   return result;
 }
 

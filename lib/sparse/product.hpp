@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "lib/sparse/panels.hpp"
+#include "lib/sparse/row_space.hpp"
 
 namespace expodyn::sparse {
 
@@ -36,11 +36,15 @@ struct TooLarge : std::exception {
 /// Runs make(p, panel), which returns the panel's loss, for every panel, on all threads and within the allowance.
 Filtered make_panels(Index rows, const Allowance& allowance, const std::function<double(Index, Panel&)>& make);
 
+/// Makes each rank's panels, and then agrees on the outcome: the loss over all rows, or TooLarge everywhere.
+Filtered on_all_ranks(const RowSpace& space, const std::function<Filtered()>& make);
+
 /// Up to `wanted` panel numbers, spread evenly and without a period that a structured mesh could share.
 std::vector<Index> sample_panels(Index panels, Index wanted);
 
 /// a·b + D·a + a·D, where D = diag(`diagonal`) is padded, or empty for zero. With a = b this is (D + a)² - D².
 ///
+/// b may have further panels after its rows, borrowed from other ranks.
 /// Half of the budget goes to products of tiles that are too small to be worth computing, the rest to dropping tiles.
 Filtered multiply(const PanelMatrix& a, const PanelMatrix& b, std::span<const double> diagonal,
                   const Allowance& allowance);

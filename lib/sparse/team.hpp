@@ -1,6 +1,7 @@
 // The seam between the algorithms and the processes that share a computation.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "lib/sparse/csr.hpp"
@@ -19,6 +20,30 @@ class Halo {
 struct Entities {
   std::vector<Index> place;
   std::vector<Offset> id;
+
+  void add(Index at, Offset number) {
+    place.push_back(at);
+    id.push_back(number);
+  }
+};
+
+/// Records of any length, each kept by one rank.
+class Directory {
+ public:
+  virtual ~Directory() = default;
+  /// write(i, out) appends this rank's i-th record for a rank that wants it; read(k, record) receives wanted[k].
+  virtual void fetch(const std::vector<Offset>& wanted, const std::function<void(Index, Vector&)>& write,
+                     const std::function<void(Index, std::span<const double>)>& read) const = 0;
+};
+
+/// For a symmetric matrix.
+class Solver {
+ public:
+  virtual ~Solver() = default;
+  /// Whether the matrix is positive definite with pivots above `ratio` of its diagonal, as far as the method can tell.
+  [[nodiscard]] virtual bool is_definite(double ratio) const = 0;
+  /// Replaces b by the solution, in the entries that this rank owns.
+  virtual void solve(std::span<double> b) const = 0;
 };
 
 /// Every method is called by all ranks together. This base class is the team of one, for which all is trivial;
@@ -50,8 +75,14 @@ class Team {
   /// All ranks' values, one after the other, on the leader; nothing on the others.
   [[nodiscard]] virtual Vector gather(Vector values) const { return values; }
 
-  /// Null if no rank has ghosts.
+  /// These three are null for a team of one.
   [[nodiscard]] virtual std::unique_ptr<Halo> halo(const Entities& /*owned*/, const Entities& /*ghosts*/) const {
+    return nullptr;
+  }
+
+  [[nodiscard]] virtual std::unique_ptr<Directory> directory(const std::vector<Offset>& /*own_ids*/) const { return nullptr; }
+  /// Of the rows `owned` of a, whose columns are known as `ids`.
+  [[nodiscard]] virtual std::unique_ptr<Solver> solver(const Csr& /*a*/, const Entities& /*owned*/, const std::vector<Offset>& /*ids*/) const {
     return nullptr;
   }
 

@@ -27,7 +27,8 @@ Mesh frame_mesh(const ModelDescription& description, const Environment& environm
     give_up("{}: {:.3g} beam pieces need about {}, and the memory limit is {}", description.mesh.place, total,
             io::format_bytes(total * bytes_for_a_piece), io::format_bytes(environment.memory));
   }
-  return part_of(subdivided(whole, pieces), environment.team);
+  // One layer more than a solid's: a joint's axes depend on all of its members.
+  return part_of(subdivided(whole, pieces), environment.team, overlap(description, 3));
 }
 
 class Frame final : public NodalStructure {

@@ -53,7 +53,7 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
       });
     }
     const integrate::Cholesky factor(sparse::from_entries(count(rows), count(rows), inner), memory);
-    if (factor.pivot_ratio() < 1e-13) {
+    if (!factor.is_definite(1e-13)) {
       refuse("{}: row {} has no mass, and the stiffness does not hold it (with the {} massless rows joined to it)", name, start + 1, rows.size() - 1);
     }
     Vector x(rows.size());

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "models/mesh/regions.hpp"
+
 namespace expodyn::models {
 
 Index Cells::add(CellType type, std::span<const Index> nodes, Offset label) {
@@ -101,16 +103,19 @@ Mesh without_unused_nodes(Mesh mesh) {
   return mesh;
 }
 
-Mesh part_of(Mesh whole, const sparse::Team& team) {
+Mesh part_of(Mesh whole, const sparse::Team& team, int layers) {
   if (team.size() == 1) return whole;
+  // A node may be in a region by way of a cell or a face that the part will not have.
+  const Regions regions(whole);
+  for (Group& group : whole.groups) group.nodes = regions.nodes_of(group);
   const auto rank = team.partition({whole.points.front().data(), 3 * whole.points.size()});
   std::vector<char> reached(whole.nodes());
   for (Index node = 0; node < whole.nodes(); ++node) {
     reached[node] = rank[node] == team.rank() ? 1 : 0;
     whole.is_ghost[node] = reached[node] != 0 ? 0 : 1;
   }
-  std::vector<char> keep(whole.cells.size());
-  for (int layer = 0; layer < 2; ++layer) {
+  std::vector<char> keep(whole.cells.size(), layers == all_layers ? 1 : 0);
+  for (int layer = 0; layer < layers; ++layer) {
     const auto inner = reached;
     for (Index cell = 0; cell < whole.cells.size(); ++cell) {
       const auto nodes = whole.cells.nodes(cell);

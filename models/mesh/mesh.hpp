@@ -97,7 +97,8 @@ class NodeCells {
 /// Completes a whole mesh, without the nodes that are in no cell and the markers that touch those.
 Mesh without_unused_nodes(Mesh mesh);
 
-/// This rank's part of a mesh that every rank has whole.
-Mesh part_of(Mesh whole, const sparse::Team& team);
+/// This rank's part of a mesh that every rank has whole, with so many layers of cells around its own nodes.
+Mesh part_of(Mesh whole, const sparse::Team& team, int layers);
+constexpr int all_layers = -1;
 
 }  // namespace expodyn::models

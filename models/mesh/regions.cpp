@@ -130,6 +130,8 @@ std::vector<char> Regions::mark_nodes(const std::vector<const Group*>& groups) c
   return marks;
 }
 
+std::vector<Index> Regions::nodes_of(const Group& group) const { return marked(mark_nodes({&group})); }
+
 std::vector<Index> Regions::nodes(const Placed<std::string>& region) const {
   Group built_in;
   const auto groups = find(region, built_in);

@@ -32,6 +32,8 @@ class Regions {
   [[nodiscard]] std::vector<Face> faces(const Placed<std::string>& region) const;
   [[nodiscard]] std::vector<Index> nodes(const Placed<std::string>& region) const;
 
+  [[nodiscard]] std::vector<Index> nodes_of(const Group& group) const;
+
   /// The nearest node; none on a rank that does not hold it. Refuses a point that is far from the model.
   [[nodiscard]] std::vector<Index> nearest_node(const Placed<Point>& at) const;
 

@@ -1,5 +1,5 @@
 // Forming a structure's equations.
-#include "lib/integrate/modes.hpp"
+#include "lib/integrate/statics.hpp"
 #include "lib/sparse/ordering.hpp"
 #include "models/structure/structure.hpp"
 
@@ -137,6 +137,7 @@ void StructuralModel::start(const WholeStructure& whole, const Reduction& reduct
   }
   std::copy(u.begin(), u.end(), system_.initial.u.begin());
   sparse::add_scaled(system_.initial.v, 1, of_unknowns(whole.velocity));
+  integrate::Ghosts(system_).fill_v(system_.initial.v);
 }
 
 void StructuralModel::form_equations(WholeStructure whole, Reduction reduction, const Environment& environment) {

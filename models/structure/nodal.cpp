@@ -16,7 +16,6 @@ Csr connections(const std::vector<Attachment>& items, const Mesh& mesh, const Re
   sparse::Entries entries;
   for (const Attachment& item : items) {
     const Vector values = component_values(item, components, translations);
-    if (item.to && mesh.team->size() > 1) refuse("{}: a connection between two nodes is not supported under MPI", item.place);
     const Index other = item.to ? regions.nearest_node(*item.to).front() : -1;
     for (const Index node : target_nodes(regions, item.target)) {
       if (node == other) refuse("{}: both ends are at the node {}", item.place, to_string(mesh.points[node]));

@@ -1,0 +1,40 @@
+// The seam of lib/sparse/team.hpp, on Trilinos: Tpetra holds the maps and moves the data, Zoltan2 partitions, and
+// Amesos2 and Belos solve.
+#pragma once
+
+#include <Teuchos_Comm.hpp>
+#include <Teuchos_RCP.hpp>
+
+#include "lib/sparse/team.hpp"
+
+namespace expodyn::distributed {
+
+using Communicator = Teuchos::RCP<const Teuchos::Comm<int>>;
+
+class TpetraTeam final : public sparse::Team {
+ public:
+  explicit TpetraTeam(Communicator ranks);
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+  [[nodiscard]] int ranks_on_this_machine() const override { return neighbours_; }
+  [[nodiscard]] double bytes_received() const override { return bytes_received_; }
+
+  void sum_each(std::span<double> values) const override;
+  void max_each(std::span<double> values) const override;
+  [[nodiscard]] Vector gather(Vector values) const override;
+
+  [[nodiscard]] std::unique_ptr<sparse::Halo> halo(const sparse::Entities& owned, const sparse::Entities& ghosts) const override;
+  [[nodiscard]] std::unique_ptr<sparse::Directory> directory(const std::vector<Offset>& own_ids) const override;
+  [[nodiscard]] std::unique_ptr<sparse::Solver> solver(const Csr& a, const sparse::Entities& owned, const std::vector<Offset>& ids) const override;
+  [[nodiscard]] std::vector<int> partition(std::span<const double> points) const override;
+
+ private:
+  Communicator ranks_;
+  int rank_;
+  int size_;
+  int neighbours_ = 1;
+  mutable double bytes_received_ = 0;
+};
+
+}  // namespace expodyn::distributed

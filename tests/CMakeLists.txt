@@ -1,0 +1,42 @@
+find_package(GTest REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(hwy REQUIRED)
+
+add_executable(library-tests expm/hard_cases_test.cpp expm/paper_test.cpp expm/properties_test.cpp io/io_test.cpp
+                             sparse/kernels_test.cpp sparse/matrix_market_test.cpp)
+target_link_libraries(library-tests PRIVATE expodyn_expm Eigen3::Eigen hwy::hwy GTest::gmock_main)
+target_compile_options(library-tests PRIVATE -O1)
+add_test(NAME library COMMAND library-tests)
+
+if(NOT EXPODYN_SOLVER)
+  return()
+endif()
+
+add_executable(
+  solver-tests
+  app/input_rules_test.cpp
+  integrate/forms_test.cpp
+  integrate/oscillator_test.cpp
+  models/frame_test.cpp
+  models/heat_test.cpp
+  models/matrices_test.cpp
+  models/readers_test.cpp
+  models/solid_test.cpp
+  postprocess/results_test.cpp
+  support/cases.cpp)
+target_compile_definitions(solver-tests PRIVATE EXPODYN_SOURCE="${PROJECT_SOURCE_DIR}")
+find_library(VTK_VERDICT vtkFiltersVerdict${vtk_suffix} REQUIRED)
+target_link_libraries(solver-tests PRIVATE expodyn_app vtk_xml ${VTK_VERDICT} GTest::gmock_main)
+target_compile_options(solver-tests PRIVATE -O0)
+add_test(NAME solver COMMAND solver-tests)
+
+# These start the programs as users do. Debian's Python packages belong to the system's interpreter.
+find_program(PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
+foreach(name commands examples installed long_runs public_cases ranks tool)
+  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest test_${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/programs)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT EXPODYN_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+endforeach()
+
+# Built only by scripts/fuzz, or from the installed package. Naming them here gives the linter their flags.
+add_library(linted OBJECT EXCLUDE_FROM_ALL fuzz/parsers.cpp ../examples/library/diffusion.cpp ../examples/tpetra/ring.cpp)
+target_link_libraries(linted PRIVATE expodyn_app trilinos)

@@ -1,0 +1,155 @@
+// Meshes and records as people have them.
+#include "models/mesh/readers.hpp"
+
+#include "models/mesh/regions.hpp"
+#include "models/record.hpp"
+#include "tests/support/cases.hpp"
+
+namespace expodyn::test {
+namespace {
+
+using Meshes = CaseTest;
+
+const std::string plate = R"(
+model: {type: heat}
+mesh: {file: a.msh}
+materials: [{region: all, conductivity: 1, density: 1, specific_heat: 1}]
+time: {end: 1, step: 1}
+)";
+
+/// The unit square, with gaps in the numbers and a node that nothing uses.
+std::string square(const std::string& cells) {
+  return fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n5 1 0 0\n9 1 1 0\n70 0 1 0\n8 2 0 0\n$EndNodes\n$Elements\n{}\n{}$EndElements\n",
+                     std::count(cells.begin(), cells.end(), '\n'), cells);
+}
+
+TEST_F(Meshes, RepeatedCellsBothOrientationsAndNoGroups) {
+  for (const char* cells : {"1 2 0 1 5 9\n2 2 0 1 70 9\n", "1 3 2 4 1 1 5 9 70\n2 3 2 6 1 1 5 9 70\n"}) {
+    folder.write("a.msh", square(cells));
+    const Outcome outcome = check(plate);
+    EXPECT_DOUBLE_EQ(outcome.figure("total mass:"), 1);
+    EXPECT_EQ(outcome.figure("unknowns:"), 4);
+  }
+}
+
+TEST_F(Meshes, ABadCellIsNamed) {
+  for (const auto& [cells, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"17 2 0 1 5 8\n", "cell 17 (a 3-node triangle at (0, 0, 0)) is degenerate"},
+           {"17 3 0 1 9 5 70\n", "is degenerate"},
+           {"17 6 0 1 5 9 70 8 1\n", "a.msh:14: cell 17 (type 6) is a prism"},
+           {"17 2 0 1 5 3\n", "cell 17 uses node 3"},
+           {"17 15 0 1\n", "not meshed"}}) {
+    folder.write("a.msh", square(cells));
+    EXPECT_THAT(refusal(plate), HasSubstr(cause));
+  }
+  folder.write("a.msh", square("1 2 2 4 1 1 5 9\n2 2 2 6 1 1 70 9\n3 1 2 4 1 1 5\n"));
+  EXPECT_THAT(refusal(plate, {"materials.0.region=4"}), AllOf(HasSubstr("cell 2 "), HasSubstr("has no material")));
+  EXPECT_THAT(refusal(plate, {"constraints=[{region: 4, temperature: 1}]"}), HasSubstr("distinct numbers"));
+}
+
+TEST_F(Meshes, WhatIsNoMeshIsRefusedAndNeverRun) {
+  for (const auto& [content, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"SystemCall \"touch ran\";\n", "expected $MeshFormat"},
+           {"$MeshFormat\n4 0 8\n$EndMeshFormat\n", "2.2 or 4.1"},
+           {"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000\n", "beyond the limit"},
+           {"$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 200000000 1 2\n", "only 5 bytes follow"},
+           {io::read_bytes(EXPODYN_SOURCE "/tests/data/ring.msh").substr(0, 15000), "at byte"}}) {
+    folder.write("a.msh", content);
+    EXPECT_THAT(refusal(plate), HasSubstr(cause));
+  }
+}
+
+TEST_F(Meshes, AnInnerFaceTakesAFluxOnce) {
+  const Table energy = run(plate, {"mesh.file=DATA/mixed.msh", "loads=[{region: joint, flux: 1}]"}).energy;
+  EXPECT_NEAR(energy.at("heat").back(), std::hypot(0.4, 1), 1e-9);
+}
+
+TEST_F(Meshes, AbaqusPartsInstancesSetsAndSurfaces) {
+  std::string notices;
+  const auto mesh = models::read_mesh(EXPODYN_SOURCE "/tests/data/assembly.inp", [&](const std::string& text) { notices += text; });
+  const models::Regions regions(mesh);
+  EXPECT_THAT(notices, HasSubstr("ignored: *Heading, *Solid Section"));
+  EXPECT_EQ(mesh.nodes(), 24);
+  EXPECT_EQ(regions.cells({"BODY"}).size(), 4);
+  EXPECT_EQ(regions.nodes({"bar-2.base"}).size(), 4);
+  EXPECT_EQ(regions.faces({"Base"}).size(), 2);
+  for (const Index node : regions.nodes({"Far"})) EXPECT_NEAR(mesh.points[node][0], 8, 1e-14);
+}
+
+TEST_F(Meshes, AbaqusIncludesAndTheirLimits) {
+  folder.write("parts/nodes.inp", "1, 0\n2, 1\n3, 3\n");
+  folder.write("a.INP", "*Node\n*INCLUDE, INPUT=parts\\nodes.inp\n*Element, type=B32\n1, 1, 2, 3\n");
+  EXPECT_EQ(models::read_mesh(folder / "a.INP", nullptr).points[1][0], 1);
+  for (const auto& [content, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"*Include, input=b.inp\n", "in a loop"},
+           {"*Node\n1, 0\n*Element, type=S4R\n5, 1, 1, 1, 1\n", "b.inp:4: cell 5 is of type 'S4R'"},
+           {"*Node\n1, 0\n2, 1\n*Element, type=T3D2\n5, 1\n", "has 1 nodes; expected 2"},
+           {"*Ngen\n1, 5\n", "not supported"}}) {
+    folder.write("b.inp", content);
+    EXPECT_THAT(refusal(plate, {"mesh.file=b.inp"}), HasSubstr(cause));
+  }
+}
+
+TEST_F(Meshes, VtuWithRegionsFromACellArray) {
+  const std::string text = R"(<VTKFile type="UnstructuredGrid" version="0.1"><UnstructuredGrid><Piece NumberOfPoints="4" NumberOfCells="2">
+<Points><DataArray type="Float32" NumberOfComponents="3" format="ascii">0 0 0 1 0 0 1 1 0 0 2 0</DataArray></Points>
+<Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 2 0 2 3</DataArray>
+<DataArray type="Int32" Name="offsets" format="ascii">3 6</DataArray><DataArray type="UInt8" Name="types" format="ascii">5 5</DataArray></Cells>
+<CellData><DataArray type="Int32" Name="part" format="ascii">4 7</DataArray></CellData></Piece></UnstructuredGrid></VTKFile>)";
+  folder.write("a.vtu", text);
+  EXPECT_DOUBLE_EQ(check(plate, {"mesh.file=a.vtu", "materials.0.region=4",
+                                 "materials.1={region: part=7, conductivity: 1, density: 10, specific_heat: 1}"}).figure("total mass:"), 10.5);
+  folder.write("a.vtu", text.substr(0, 300));
+  EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("not a readable"));
+  folder.write("a.vtu", std::string(text).replace(text.find("\"4\""), 3, "\"1000000000\""));
+  EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("cannot hold"));
+}
+
+TEST_F(Meshes, EveryPublicMeshRunsWithItsMass) {
+  if (!has_public_data()) GTEST_SKIP() << "the public meshes are absent";
+  // Volumes that the data's README does not give were summed from the files with Gmsh's own quadrature.
+  for (const auto& [file, volume, accuracy] : {std::tuple{"solid.msh", 0.199011754, 1e-8}, {"table.msh", 4.344807034, 1e-8}, {"fork.msh", 0.0009789257073, 1e-08}, {"rubber_boot.msh", 6470358.379, 0.02}, {"dam.msh", 463.831403, 1e-08}, {"circle_cut.quad-tria.msh", 2.347645354, 1e-08}, {"alum_cyl.inp", 44479870.13, 1e-8}}) {
+    const Settings settings{fmt::format("mesh.file=SHARED/meshes/{}", file), "initial.temperature=1", "time={end: 1e-9, step: 1e-9}"};
+    EXPECT_NEAR(run(plate, settings).energy.at("heat").back() / volume, 1, accuracy) << file;
+  }
+}
+
+TEST(Records, EveryDialectGivesTheSameSamples) {
+  for (const char* text : {"0 0.5\n0.02 -1.25\n0.04 2\n", "time,acc\r\n0,0.5\r\n0.02,-1.25\r\n0.04,2\r\n\r\n", "0;0,5\n0,02;-1,25\n0,04;2\n",
+                           "1940 Imperial Valley\nt\ta\n0\t0,5\n0,02\t-1,25\n0,04\t2\n", "# t a\n0.0D0 5.0D-1\n2.0d-2-1.25D0\n.04 2.\n",
+                           "\"0\",\"0,5\"\n\"0,02\",\"-1,25\"\n\"0,04\",\"2\"\n,\n", "0, 0.5,\n0.02, -1.25,\n0.04, 2,\n",
+                           "title\nnpts= 3, dt= .02 sec\n .5000E+00-.1250E+01\n .2000E+01\n", "a\nb\nc\n3  0.0200  NPTS, DT\n0.5 -1.25 2\n"}) {
+    const auto record = models::parse_record(text, "r");
+    EXPECT_EQ(record.times, (Vector{0, 0.02, 0.04})) << text;
+    EXPECT_EQ(record.values, (Vector{0.5, -1.25, 2})) << text;
+    EXPECT_FALSE(record.in_g);
+  }
+  EXPECT_TRUE(models::parse_record("t,acc (g)\n0,1.0\n1,2.0\n", "r").in_g);
+  EXPECT_EQ(models::parse_record("0 1 5\n1 2 6\n", "r", 3).values, (Vector{5, 6}));
+}
+
+TEST(Records, WhatIsDamagedOrAmbiguousIsRefused) {
+  for (const auto& file : std::vector<std::pair<std::string, std::string>>{
+           {"NPTS= 3, DT= .02\n1 2\n", "r:1: NPTS is 3, but 2 values follow"},
+           {"NPTS= 2, DT= .02\n1 2 3\n", "but 3 values follow"},
+           {"0 1\n1 x\n2 3\n", "r:2: found 'x'"},
+           {"0 1\n1 nan\n", "finite"},
+           {"0 1\n2 1\n1 1\n", "must ascend"},
+           {"0 1\n1\n2 3\n", "r:2: found 1 fields"},
+           {"0,00,1,5\n0,02,2,5\n", "4 columns"},
+           {"title\n", "at least 2"}}) {
+    EXPECT_THAT(message_of([&] { models::parse_record(file.first, "r"); }), HasSubstr(file.second));
+  }
+}
+
+TEST(Records, ThePublicOnes) {
+  if (!has_public_data()) GTEST_SKIP() << "the public records are absent";
+  for (const auto& [file, peak] : {std::pair{"NIS090.AT2", 0.5027}, {"RSN6_IMPVALL.I_I-ELC180-hor1.AT2", 0.2808}}) {
+    const auto record = models::parse_record(io::read_text(io::Path(EXPODYN_SOURCE "/../shared/data/records") / file), file);
+    EXPECT_NEAR(sparse::max_norm(record.values), peak, 5e-5);
+    EXPECT_TRUE(record.in_g);
+  }
+}
+
+}  // namespace
+}  // namespace expodyn::test

@@ -1,0 +1,51 @@
+"""The command line of expodyn: statuses, streams and files."""
+
+import os
+import pty
+import subprocess
+
+from support import EXPODYN, SMALL_CASE, ProgramTest, settings
+
+
+class Commands(ProgramTest):
+    def test_help_version_and_usage(self):
+        self.assertIn("validate", self.call(EXPODYN, "--help").stdout)
+        self.assertRegex(self.call(EXPODYN, "--version").stdout, r"^expodyn \d+\.\d+")
+        for words in [[], ["run"], ["run", SMALL_CASE, "--fast"], ["run", "absent.yaml"]]:
+            self.assertTrue(self.call(EXPODYN, *words, status=2).stderr)
+
+    def test_a_run_writes_everything_into_the_default_folder(self):
+        done = self.call(EXPODYN, "run", *settings("integrator.form=matrix"), SMALL_CASE, "--threads", 1, "--quiet")
+        self.assertEqual(done.stdout + done.stderr, "")
+        for name in ["probes.csv", "energy.csv", "fields.pvd", "resolved.yaml"]:
+            self.assertTrue((self.folder / "results/case" / name).exists(), name)
+        summary = self.json("results/case/summary.json")
+        self.assertEqual([summary[key] for key in ["dofs", "steps", "form", "ranks"]], [18, 10, "matrix", 1])
+        self.assertEqual(set(summary["seconds"]), {"assemble", "prepare", "step", "output", "total"})
+        self.assertLessEqual({"taylor_terms", "squarings", "nonzeros"}, set(summary["exponential"]))
+
+    def test_check_writes_nothing(self):
+        report = self.call(EXPODYN, "check", SMALL_CASE).stdout
+        for part in ["total mass: 4\n", "highest frequency", "matrix: about", "action: about", "plan: form"]:
+            self.assertIn(part, report)
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_validate_passes_or_gives_status_3(self):
+        self.assertIn("passed", self.call(EXPODYN, "validate", SMALL_CASE, "-o", "out").stdout)
+        self.assertAlmostEqual(self.json("out/validation.json")["order"], 2, delta=0.1)
+        self.call(EXPODYN, "validate", SMALL_CASE, "-o", "out", "--max-substeps", 4, status=3)
+        self.assertFalse(self.json("out/validation.json")["passed"])
+
+    def test_a_terminal_shows_the_time_remaining(self):
+        ours, theirs = pty.openpty()
+        words = [EXPODYN, "run", SMALL_CASE, *settings("time.end=1e7", "output={}")]
+        with subprocess.Popen(words, stderr=theirs, cwd=self.folder) as process:
+            os.close(theirs)
+            shown = b""
+            try:
+                while b"left" not in shown:
+                    shown += os.read(ours, 1000)
+            finally:
+                process.kill()
+                os.close(ours)
+        self.assertRegex(shown, rb"\r\x1b\[Kstepping: \d+ %, .* left")

@@ -1,0 +1,52 @@
+"""Every example runs, and shows what its comment says."""
+
+import math
+import sys
+
+import jsonschema
+import numpy as np
+import yaml
+
+from support import EXPODYN, ROOT, ProgramTest, read_table
+
+
+class Examples(ProgramTest):
+    def example(self, name):
+        return self.run_case(ROOT / "configs" / f"{name}.yaml"), read_table(self.folder / "out/energy.csv")
+
+    def test_the_schema_accepts_the_examples_and_no_misspelt_key(self):
+        schema = yaml.safe_load(self.call(EXPODYN, "schema").stdout)
+        for path in (ROOT / "configs").glob("*.yaml"):
+            case = yaml.safe_load(path.read_text())
+            jsonschema.validate(case, schema)
+            self.assertRaises(jsonschema.ValidationError, jsonschema.validate, {**case, "laods": []}, schema)
+
+    def test_the_pressure_wave_arrives_on_time(self):
+        probes, energy = self.example("plate-wave")
+        arrival = 30e-6 + 0.4 / math.sqrt(70e9 / 2700 / (1 - 0.33**2))
+        early = probes["time"] < 125e-6
+        self.assertAlmostEqual(probes["time"][np.argmax(abs(probes["ahead.x"][early]))], arrival, delta=4e-6)
+        self.assertLess(abs(energy["balance"]).max(), 1e-8 * energy["work"].max())
+
+    def test_the_brackets_reaction_overshoots(self):
+        probes, _ = self.example("bracket")
+        self.assertTrue(1200 < probes["wall.z"].max() < 2500)
+
+    def test_the_roof_starts_in_equilibrium(self):
+        probes, _ = self.example("stadium-roof")
+        self.assertAlmostEqual(probes["base.z"][0] / 9.81 / self.json("out/summary.json")["total_mass"], 1, places=8)
+
+    def test_the_film_absorbs_the_same_heat_under_each_law(self):
+        radial = math.pi * 120**2 * (1 - math.exp(-((400 / 120) ** 2)))
+        absorbed = 0.6 * radial * 15.3 * (1 - math.exp(-100 / 15.3)) * 0.1 * math.sqrt(math.pi / 2.77)
+        for law in ["fourier", "cattaneo", "dual-phase-lag"]:
+            _, energy = self.example(f"laser-{law}")
+            self.assertAlmostEqual((energy["heat"][-1] - energy["heat"][0]) / absorbed, 1, places=6)
+
+    def test_the_building_sways_at_its_first_frequency_and_is_plotted(self):
+        self.call(EXPODYN, "validate", ROOT / "configs/shear-building.yaml", "-o", "out")
+        roof = read_table(self.folder / "out/probes.csv")["roof"]
+        first = math.sqrt(1000) * math.sin(math.pi / 22) / math.pi
+        self.assertAlmostEqual(np.argmax(abs(np.fft.rfft(roof))) / 15, first, delta=0.2)
+        self.call(sys.executable, ROOT / "postprocess/plot.py", "out")
+        self.assertEqual((self.folder / "out/plots.png").read_bytes()[:4], b"\x89PNG")

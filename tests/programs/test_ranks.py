@@ -1,0 +1,84 @@
+"""One, two and three ranks give the same results."""
+
+from xml.etree import ElementTree
+
+from support import EXPODYN, ROOT, SMALL_CASE, ProgramTest, difference, mpirun, read_table, settings
+
+DATA = ROOT / "tests" / "data"
+SOLID = f"""
+model: {{type: solid}}
+mesh: {{file: {DATA}/tetrahedron10.msh}}
+materials:
+  - {{region: left, young: 10, poisson: 0.3, density: 1, damping: {{stiffness: 0.002}}}}
+  - {{region: right, young: 4, poisson: 0.2, density: 2}}
+constraints: [{{region: xmin, fix: [x, z], displacement: {{y: 0.1}}, amplitude: {{sine: {{frequency: 0.4, phase: 30}}}}}}]
+loads: [{{at: [1, 0.5, 0.5], force: [0, 0, 1], amplitude: {{table: [[0, 0], [0.33, 1]]}}}}, {{region: end, pressure: 1}}]
+time: {{end: 1.1, step: 0.25}}
+output:
+  probes: [{{name: a, at: [1, 0.5, 0.25], quantity: acceleration}}, {{name: s, at: [1.2, 0, 0], quantity: stress}},
+           {{name: r, region: xmin, quantity: reaction}}]
+"""
+HEAT = """
+model: {type: heat}
+mesh: {box: {size: [2, 1], cells: [9, 4]}, degree: 2}
+materials: [{region: all, conductivity: 1, density: 2, specific_heat: 1, flux_lag: 0.7, gradient_lag: 0.05}]
+constraints: [{region: ymin, temperature: 5}]
+loads: [{region: all, convection: {coefficient: 2, ambient: 1}}, {at: [1, 1], power: 3}]
+initial: {temperature: 10*x}
+time: {end: 1, step: 0.2}
+output: {probes: [{name: T, at: [0.889, 0.5], quantity: temperature}, {name: in, region: ymin, quantity: reaction}]}
+"""
+
+
+class Ranks(ProgramTest):
+    def compare(self, case, *options, ranks=(2, 3)):
+        if isinstance(case, str):
+            (self.folder / "case.yaml").write_text(case)
+            case = "case.yaml"
+        for choice in ["form=matrix", "form=action"] if len(ranks) > 1 else [None]:
+            words = settings(*options, *([f"integrator.{choice}"] if choice else []))
+            expected = self.run_case(case, *words, output="one")
+            for number in ranks:
+                with self.subTest(choice=choice, ranks=number):
+                    self.assertLess(difference(expected, self.run_case(case, *words, ranks=number)), 1e-7)
+                    self.assertLess(difference(*(read_table(self.folder / f / "energy.csv") for f in ("one", "out"))), 1e-7)
+                    self.assertEqual(self.json("out/summary.json")["ranks"], number)
+
+    def test_a_solid_and_its_pieces(self):
+        self.compare(SOLID)
+        pieces = [item.get("Source") for item in ElementTree.parse(self.folder / "out/fields/frame_000005.pvtu").iter("Piece")]
+        self.assertEqual(len(pieces), 3)
+        cells = [
+            int(next(ElementTree.parse(self.folder / name).iter("Piece")).get("NumberOfCells"))
+            for name in ["one/fields/frame_000005.vtu", *(f"out/fields/{piece}" for piece in pieces)]
+        ]
+        self.assertEqual(cells[0], sum(cells[1:]))
+
+    def test_heat(self):
+        self.compare(HEAT)
+
+    def test_a_frame_from_equilibrium(self):
+        self.compare(ROOT / "configs/stadium-roof.yaml", "time.end=0.1", "output.fields.every=0", ranks=(3,))
+
+    def test_matrices(self):
+        self.compare(ROOT / "configs/shear-building.yaml", "time.end=2")
+
+    def test_more_ranks_than_cells(self):
+        self.compare(SMALL_CASE, "mesh.box.cells=[1, 1]")
+
+    def test_the_classical_methods_and_validate(self):
+        for method in ["newmark", "central-difference"]:
+            self.compare(SOLID, f"integrator={{method: {method}, substeps: 40}}", ranks=(2,))
+        self.compare(HEAT, "mesh.box.cells=[90, 60]", "integrator.method=newmark", ranks=(2,))
+        self.call(*mpirun(2), EXPODYN, "validate", SMALL_CASE, "-o", "out")
+
+    def test_resuming_on_another_number_of_ranks(self):
+        expected = self.run_case(SMALL_CASE, *settings("time.end=3"), output="one")
+        self.run_case(SMALL_CASE, ranks=3)
+        self.run_case(SMALL_CASE, "--resume", *settings("time.end=2"), ranks=2)
+        self.assertLess(difference(expected, self.run_case(SMALL_CASE, "--resume", *settings("time.end=3"))), 1e-8)
+
+    def test_an_error_on_all_ranks_or_on_one_is_told_once(self):
+        for setting in ["time.end=-1", "initial.velocity=[sqrt(1.99 - x), 0]"]:
+            words = [*mpirun(3), EXPODYN, "run", SMALL_CASE, *settings("mesh.box.cells=[30, 2]", setting)]
+            self.assertEqual(self.call(*words, status=2).stderr.count("expodyn: error"), 1)

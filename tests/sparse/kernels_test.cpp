@@ -1,0 +1,137 @@
+// Each tuned kernel against plain arithmetic, on every instruction set that this processor has.
+#include "lib/sparse/kernels.hpp"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include "lib/expm/taylor.hpp"
+#include "lib/sparse/blocks.hpp"
+#include "lib/sparse/ordering.hpp"
+#include "sparse_expm/expm.hpp"
+#include "tests/support/dense.hpp"
+
+namespace expodyn::test {
+namespace {
+
+class Kernels : public testing::TestWithParam<std::int64_t> {
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+};
+
+INSTANTIATE_TEST_SUITE_P(InstructionSets, Kernels, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) { return std::string(hwy::TargetName(target.param)); });
+
+/// Entries that fall by orders of magnitude away from the diagonal, as an exponential's do.
+Csr decaying(Index n) {
+  Csr a = sparse::multiply(random_band(n, 9, 1, 1), sparse::multiply(random_band(n, 9, 1, 2), random_band(n, 9, 1, 3)));
+  Offset e = 0;
+  sparse::for_entries(a, [&](Index i, Index j, double) { a.value[e++] *= std::exp(-std::abs(i - j)); });
+  return a;
+}
+
+double largest_row_sum(const Csr& a) {
+  Vector sums(a.rows);
+  sparse::for_entries(a, [&](Index i, Index, double value) { sums[i] += std::abs(value); });
+  return sparse::max_norm(sums);
+}
+
+TEST_P(Kernels, AFilteredProductLosesNoMoreThanItsBudgetInAnyRow) {
+  for (const Index n : {1, 7, 8, 9, 203}) {
+    const Csr a = decaying(n);
+    Vector d(sparse::padded(n));
+    for (Index i = 0; i < n; i += 2) d[i] = 1;
+    const Csr diagonal = sparse::diagonal_matrix(std::span(d).first(n));
+    const Csr whole = sparse::add(a, diagonal);
+    const Csr exact = sparse::add(sparse::multiply(whole, whole), diagonal, -1);
+    const auto panels = sparse::to_panels(a);
+    Offset tiles = 1 << 30;
+    for (const double budget : {0.0, 1e-10, 1e-4}) {
+      const auto product = sparse::multiply(panels, panels, d, {budget});
+      EXPECT_LE(largest_row_sum(sparse::add(sparse::to_csr(product.matrix), exact, -1)), budget + 1e-14);
+      EXPECT_LE(product.loss, budget);
+      EXPECT_LT(sparse::tile_count(product.matrix), n < 100 ? tiles + 1 : tiles);
+      tiles = sparse::tile_count(product.matrix);
+    }
+  }
+}
+
+TEST_P(Kernels, PanelsTimesVectors) {
+  constexpr Index n = 203;
+  const Csr a = decaying(n);
+  const Vector block = random_vector(Offset{sparse::padded(n)} * sparse::block_width, 4);
+  std::vector<sparse::Tile> products(Offset{sparse::panel_count(n)} * sparse::block_width);
+  sparse::multiply_block(sparse::to_panels(a), block, products);
+  for (Index v = 0; v < sparse::block_width; ++v) {
+    Vector x(sparse::padded(n));
+    Vector y(x.size());
+    for (Index i = 0; i < n; ++i) x[i] = block[i * sparse::block_width + v];
+    sparse::multiply(sparse::to_panels(a), {}, x, y);
+    const Vector exact = sparse::multiply(a, x);
+    for (Index i = 0; i < n; ++i) {
+      ASSERT_NEAR(y[i], exact[i], 1e-14);
+      ASSERT_NEAR(products[i / 8 * sparse::block_width + v].lane[i % 8], exact[i], 1e-14);
+    }
+  }
+}
+
+TEST_P(Kernels, TheSeriesByPanelsAndByVectors) {
+  const Csr h = random_band(61, 3, 0.7, 5);
+  const auto exact = reference_exponential<Extended>(h);
+  sparse::RowSpace space(h.rows);
+  for (const double budget : {1e-4, 1e-14}) {
+    const Csr found = sparse::to_csr(expm::taylor_increment(h, expm::PowerNorms(h, space), 0, space, {budget}).increment.matrix);
+    const auto difference = Extended(found).add(Extended(h.rows, 1), 1).add(exact, -1);
+    EXPECT_LE(difference.norm(), budget * std::sqrt(h.rows));
+  }
+  const DenseMatrix<double> v{h.rows, 9, random_vector(Offset{h.rows} * 9, 6)};
+  const auto product = sparse_expm::expm_multiply(h, v);
+  for (Index e = 0; e < count(v.value); ++e) {
+    long double sum = 0;
+    for (Index j = 0; j < h.rows; ++j) sum += exact(e % h.rows, j) * v.value[e - e % h.rows + j];
+    ASSERT_NEAR(product.value[e], double(sum), 1e-14);
+  }
+}
+
+TEST_P(Kernels, BlocksTimesOneAndTwoVectors) {
+  constexpr Index n = 120;
+  const Csr a = random_band(n, 20, 1, 7);
+  const auto place = sparse::natural_ordering(n);
+  const Vector ones(n, 1.0);
+  const std::array x{random_vector(n, 8), random_vector(n, 9)};
+  for (const Index block : {1, 2, 3}) {
+    const auto blocks = sparse::to_blocks(a, block, n, {place, ones}, {place, ones});
+    std::vector<Vector> y(3, Vector(n + 1));
+    sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), x[1].data(), y[0].data(), y[1].data());
+    sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), y[2].data());
+    for (int k = 0; k < 3; ++k) EXPECT_LT(distance({y[k].begin(), y[k].end() - 1}, sparse::multiply(a, x[k % 2])), 1e-14);
+  }
+}
+
+TEST_P(Kernels, CombinationsOfVectors) {
+  constexpr Index length = 280;
+  constexpr Index outer = 11;
+  const std::array in{random_vector(length, 1), random_vector(length, 2), random_vector(length, 3)};
+  const Vector weights = random_vector(Offset{3} * outer, 4);
+  std::vector<Vector> out(outer, Vector(length));
+  std::vector<double*> outputs;
+  for (Vector& x : out) outputs.push_back(x.data());
+  sparse::kernels::combine(std::array{in[0].data(), in[1].data(), in[2].data()}, weights.data(), outputs, 0, length);
+  for (Index j = 0; j < outer; ++j) {
+    for (Index k = 0; k < 3; ++k) sparse::add_scaled(out[j], -weights[k * outer + j], in[k]);
+    EXPECT_LT(sparse::max_norm(out[j]), 1e-15);
+  }
+}
+
+TEST(Ordering, AShuffledPathIsFoundAgain) {
+  auto shuffle = sparse::natural_ordering(500);
+  std::shuffle(shuffle.begin(), shuffle.end(), std::mt19937(1));
+  const Csr path = sparse::permute(tridiagonal(500, 1, 2, 1), shuffle);
+  EXPECT_EQ(sparse::bandwidth(sparse::permute(path, sparse::bandwidth_ordering(path))), 2);
+  const auto clusters = sparse::cluster_ordering(path, 8);
+  EXPECT_TRUE(std::is_permutation(clusters.begin(), clusters.end(), shuffle.begin(), shuffle.end()));
+  // Eight neighbours on a path reach ten columns.
+  EXPECT_LE(sparse::tile_count(sparse::to_panels(sparse::permute(path, clusters))), 10 * 63 + 8);
+}
+
+}  // namespace
+}  // namespace expodyn::test
