@@ -18,28 +18,32 @@ void print_size(const Simulation& simulation, std::ostream& out) {
   if (const models::Mesh* mesh = model.mesh()) {
     double cells = 0;
     for (Index cell = 0; cell < mesh->cells.size(); ++cell) cells += mesh->owns_cell(cell) ? 1 : 0;
-    out << fmt::format("mesh: {} nodes, {} cells, from {} to {}\n", mesh->total_nodes, team.sum(cells), models::to_string(mesh->lowest),
-                       models::to_string(mesh->highest));
+    out << fmt::format("mesh: {} nodes, {} cells, from {} to {}\n", mesh->total_nodes, team.sum(cells),
+                       models::to_string(mesh->lowest), models::to_string(mesh->highest));
   }
   const integrate::TimeGrid& grid = simulation.input().grid;
-  out << fmt::format("unknowns: {}\nsteps: {} of {:g}\ntotal mass: {:.10g}\n", simulation.unknowns(), grid.steps(), grid.step(), model.total_mass());
+  out << fmt::format("unknowns: {}\nsteps: {} of {:g}\ntotal mass: {:.10g}\n", simulation.unknowns(), grid.steps(),
+                     grid.step(), model.total_mass());
   for (const std::string& fact : model.facts()) out << fact << '\n';
 }
 
 void print_frequencies(const Simulation& simulation, Index modes, std::ostream& out) {
   const integrate::LinearSystem& system = simulation.system();
   if (const double highest = integrate::highest_frequency(system); highest > 0) {
-    out << fmt::format("highest frequency: {:.6g} Hz ({:.6g} rad/s); central difference is stable below a step of {:.6g}\n",
-                       highest / two_pi, highest, 2 / highest);
+    out << fmt::format(
+        "highest frequency: {:.6g} Hz ({:.6g} rad/s); central difference is stable below a step of {:.6g}\n",
+        highest / two_pi, highest, 2 / highest);
   }
   if (!system.is_structure || modes == 0) return;
   out << std::flush;
   try {
     const auto lowest = integrate::lowest_modes(system, modes, simulation.context());
-    out << fmt::format("lowest natural frequencies:\n{:>6} {:>14} {:>14} {:>14}\n", "mode", "Hz", "period", "damping ratio");
+    out << fmt::format("lowest natural frequencies:\n{:>6} {:>14} {:>14} {:>14}\n", "mode", "Hz", "period",
+                       "damping ratio");
     for (std::size_t k = 0; k < lowest.size(); ++k) {
       const double omega = lowest[k].angular_frequency;
-      out << (omega > 0 ? fmt::format("{:6} {:14.7g} {:14.6g} {:14.4g}\n", k + 1, omega / two_pi, two_pi / omega, lowest[k].damping_ratio)
+      out << (omega > 0 ? fmt::format("{:6} {:14.7g} {:14.6g} {:14.4g}\n", k + 1, omega / two_pi, two_pi / omega,
+                                      lowest[k].damping_ratio)
                         : fmt::format("{:6} {:14} {:>29}\n", k + 1, 0, "moves without strain"));
     }
   } catch (const LimitError& error) {
@@ -50,16 +54,19 @@ void print_frequencies(const Simulation& simulation, Index modes, std::ostream& 
 void print_plan(const Simulation& simulation, std::ostream& out) {
   const Case& input = simulation.input();
   const integrate::Context context = simulation.context();
-  out << fmt::format("memory: {} so far; the limit for the integrator is {}\n", io::format_bytes(io::peak_memory()), io::format_bytes(context.memory));
+  out << fmt::format("memory: {} so far; the limit for the integrator is {}\n", io::format_bytes(io::peak_memory()),
+                     io::format_bytes(context.memory));
   integrate::Plan plan;
   if (input.method != Method::exponential) {
     static_cast<void>(simulation.make_integrator(input.method, context, plan));
-    out << fmt::format("plan: {} with a step of {:g}\n", input.tree["integrator"]["method"].text, input.grid.step() / double(input.substeps));
+    out << fmt::format("plan: {} with a step of {:g}\n", input.tree["integrator"]["method"].text,
+                       input.grid.step() / double(input.substeps));
     return;
   }
   plan = plan_exponential(simulation.system(), input.grid, input.exponential, context);
-  out << fmt::format("estimates for a tolerance of {:g}, on two cores:\n  matrix: {}\n  action: {}\nplan: {}\n", input.exponential.tolerance,
-                     describe(integrate::FormChoice::matrix, plan.matrix.value()), describe(integrate::FormChoice::action, plan.action.value()), plan.reason);
+  out << fmt::format("estimates for a tolerance of {:g}, on two cores:\n  matrix: {}\n  action: {}\nplan: {}\n",
+                     input.exponential.tolerance, describe(integrate::FormChoice::matrix, plan.matrix.value()),
+                     describe(integrate::FormChoice::action, plan.action.value()), plan.reason);
 }
 
 }  // namespace

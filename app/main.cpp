@@ -27,7 +27,8 @@ void catch_stop_signals() {
 }
 
 struct CommandLine {
-  CLI::App program{"Linear structural dynamics and non-Fourier heat conduction: choose a tolerance, not a time step.", "expodyn"};
+  CLI::App program{"Linear structural dynamics and non-Fourier heat conduction: choose a tolerance, not a time step.",
+                   "expodyn"};
   app::Arguments arguments;
   int threads = 0;
   bool quiet = false;
@@ -36,9 +37,12 @@ struct CommandLine {
     program.set_version_flag("--version", "expodyn " EXPODYN_VERSION);
     program.require_subcommand(1);
     add_writing(*add_case_command("run", "Run a case and write its results"));
-    CLI::App* const validate = add_case_command("validate", "Run a case, and compare it with Newmark at ever smaller steps");
+    CLI::App* const validate =
+        add_case_command("validate", "Run a case, and compare it with Newmark at ever smaller steps");
     add_writing(*validate);
-    validate->add_option("--max-substeps", arguments.most_substeps, "Refine no further; default: as far as takes a few minutes")
+    validate
+        ->add_option("--max-substeps", arguments.most_substeps,
+                     "Refine no further; default: as far as takes a few minutes")
         ->check(CLI::Range(Offset{4}, Offset{1} << 40U));
     add_case_command("check", "Report size, mass, frequencies, plan and memory, without stepping")
         ->add_option("--modes", arguments.modes, "How many of the lowest frequencies")
@@ -51,10 +55,13 @@ struct CommandLine {
   CLI::App* add_case_command(const char* name, const char* purpose) {
     CLI::App* const command = program.add_subcommand(name, purpose);
     command->add_option("case", arguments.case_file, "The case, in YAML")->required();
-    command->add_option("--set", arguments.settings, "Change a key, as in time.end=0.5 or loads[0].pressure=2e5; may be repeated")
+    command
+        ->add_option("--set", arguments.settings,
+                     "Change a key, as in time.end=0.5 or loads[0].pressure=2e5; may be repeated")
         ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
-    command->add_option("--threads", threads, "For each rank; default: its share of the cores")->check(CLI::Range(1, 4096));
+    command->add_option("--threads", threads, "For each rank; default: its share of the cores")
+        ->check(CLI::Range(1, 4096));
     command->add_flag("-q,--quiet", quiet, "Warnings and errors only");
     return command;
   }

@@ -65,18 +65,20 @@ class Stepper {
 /// The tolerance is a promise, so the user hears when rounding may have broken it.
 void report_rounding(double error, const Simulation& simulation, Method method, io::Console& console) {
   constexpr double useless = 0.05;
-  const char* const cause = "the run is very long for the stiffest cells; shorten it, or remove tiny cells and penalty stiffnesses";
+  const char* const cause =
+      "the run is very long for the stiffest cells; shorten it, or remove tiny cells and penalty stiffnesses";
   if (error > useless) give_up("rounding alone may have changed the results by {:.0e} of their peak: {}", error, cause);
   const double tolerance = method == Method::exponential ? simulation.input().exponential.tolerance : 1e-4;
   if (error <= tolerance) return;
-  console.warn(fmt::format("rounding may put a tolerance of {:g} out of reach: it alone can change these results by about {:.0e}{}",
-                           tolerance, error, error > 1e-6 ? std::string("; ") + cause : ""));
+  console.warn(fmt::format(
+      "rounding may put a tolerance of {:g} out of reach: it alone can change these results by about {:.0e}{}",
+      tolerance, error, error > 1e-6 ? std::string("; ") + cause : ""));
 }
 
 }  // namespace
 
-void run_to_end(const Simulation& simulation, Method method, postprocess::Results& results, const Surroundings& surroundings,
-                const Observer& observe) {
+void run_to_end(const Simulation& simulation, Method method, postprocess::Results& results,
+                const Surroundings& surroundings, const Observer& observe) {
   const Case& input = simulation.input();
   Summary summary{.method = method};
   Stepper stepper(simulation, results, surroundings);
@@ -117,11 +119,13 @@ void run_to_end(const Simulation& simulation, Method method, postprocess::Result
 int run(const Arguments& arguments, const Surroundings& surroundings) {
   const Simulation simulation(arguments, surroundings);
   const Case& input = simulation.input();
-  postprocess::Results results(simulation.model(), input.grid, input.output, simulation.output_folder(), arguments.resume);
+  postprocess::Results results(simulation.model(), input.grid, input.output, simulation.output_folder(),
+                               arguments.resume);
   if (const auto& resumed = results.resumed()) {
     surroundings.console.say(fmt::format("resuming at t = {}", resumed->state.time));
   } else if (arguments.resume) {
-    surroundings.console.warn(fmt::format("{} has no checkpoint, so the run starts from t = 0", simulation.output_folder().string()));
+    surroundings.console.warn(
+        fmt::format("{} has no checkpoint, so the run starts from t = 0", simulation.output_folder().string()));
   }
   run_to_end(simulation, input.method, results, surroundings, nullptr);
   return io::done;

@@ -8,7 +8,8 @@ Simulation::Simulation(const Arguments& arguments, const Surroundings& surroundi
     : surroundings_(surroundings),
       warn_([&console = surroundings.console](const std::string& text) { console.warn(text); }),
       case_(read_case(arguments.case_file, arguments.settings, warn_)),
-      output_(arguments.output.empty() ? "results" / io::Path(arguments.case_file).stem() : io::Path(arguments.output)) {
+      output_(arguments.output.empty() ? "results" / io::Path(arguments.case_file).stem()
+                                       : io::Path(arguments.output)) {
   model_ = models::build_model(case_.model, {surroundings.team, free_memory(), warn_});
   const auto& ghosts = system().v_ownership.is_ghost;
   unknowns_ = static_cast<Offset>(surroundings.team.sum(double(std::count(ghosts.begin(), ghosts.end(), 0))));

@@ -16,7 +16,8 @@ std::string summary_json(const Simulation& simulation, const Summary& summary) {
   const bool stored = plan.form == integrate::FormChoice::matrix;
   Json json{{"dofs", simulation.unknowns()},
             {"steps", simulation.input().grid.steps()},
-            {"method", std::array{"exponential", "newmark", "central-difference"}.at(static_cast<std::size_t>(summary.method))},
+            {"method",
+             std::array{"exponential", "newmark", "central-difference"}.at(static_cast<std::size_t>(summary.method))},
             {"form", exponential ? Json(stored ? "matrix" : "action") : Json()},
             {"ranks", team.size()},
             {"threads", sparse::thread_count()},
@@ -31,8 +32,11 @@ std::string summary_json(const Simulation& simulation, const Summary& summary) {
                            {"nonzeros", plan.nonzeros},         {"stored_entries_per_row", used->size},
                            {"divisions", used->divisions},      {"estimated_seconds", used->seconds}};
   } else if (exponential && used) {
-    json["action"] = {{"degree", used->size},      {"divisions", used->divisions},       {"steps_per_expansion", used->burst},
-                      {"products", plan.products}, {"estimated_seconds", used->seconds}};
+    json["action"] = {{"degree", used->size},
+                      {"divisions", used->divisions},
+                      {"steps_per_expansion", used->burst},
+                      {"products", plan.products},
+                      {"estimated_seconds", used->seconds}};
   }
   if (exponential) json["bytes_streamed"] = team.sum(plan.bytes_streamed);
   json["total_mass"] = simulation.model().total_mass();

@@ -13,11 +13,19 @@ std::string validation_json(const integrate::Validation& validation) {
   const auto or_null = [](std::optional<double> value) { return value ? Json(*value) : Json(); };
   Json rows = Json::array();
   for (const auto& row : validation.refinements) {
-    rows.push_back({{"step", row.step}, {"difference", row.difference}, {"velocity_difference", row.velocity_difference},
-                    {"extrapolated", or_null(row.extrapolated)}, {"order", or_null(row.order)}});
+    rows.push_back({{"step", row.step},
+                    {"difference", row.difference},
+                    {"velocity_difference", row.velocity_difference},
+                    {"extrapolated", or_null(row.extrapolated)},
+                    {"order", or_null(row.order)}});
   }
-  return Json{{"newmark", rows}, {"order", or_null(validation.order)}, {"agreement", validation.agreement},
-              {"passed", validation.passed}, {"verdict", validation.verdict}}.dump(2) + '\n';
+  return Json{{"newmark", rows},
+              {"order", or_null(validation.order)},
+              {"agreement", validation.agreement},
+              {"passed", validation.passed},
+              {"verdict", validation.verdict}}
+             .dump(2) +
+         '\n';
 }
 
 }  // namespace
@@ -26,30 +34,36 @@ int validate(const Arguments& arguments, const Surroundings& surroundings) {
   const Simulation simulation(arguments, surroundings);
   const Case& input = simulation.input();
   const integrate::LinearSystem& system = simulation.system();
-  if (input.method != Method::exponential) input.tree["integrator"]["method"].fail("validate checks the exponential method; remove this key");
-  if (arguments.resume) surroundings.console.warn("validate compares whole runs, so it starts from t = 0 despite --resume");
+  if (input.method != Method::exponential)
+    input.tree["integrator"]["method"].fail("validate checks the exponential method; remove this key");
+  if (arguments.resume)
+    surroundings.console.warn("validate compares whole runs, so it starts from t = 0 despite --resume");
 
   postprocess::Results results(simulation.model(), input.grid, input.output, simulation.output_folder(), false);
   integrate::Trace answer(system, input.grid);
-  run_to_end(simulation, Method::exponential, results, surroundings, [&](Offset step, const auto& state) { answer.record(step, state); });
+  run_to_end(simulation, Method::exponential, results, surroundings,
+             [&](Offset step, const auto& state) { answer.record(step, state); });
 
   const auto print = [&](const std::string& line) {
     surroundings.console.clear_line();
     surroundings.out << line << std::endl;
   };
-  print(fmt::format("{:>14} {:>12} {:>7} {:>13} {:>12}", system.is_structure ? "Newmark step" : "trapezoid step", "difference", "order",
-                    "extrapolated", system.is_structure ? "velocities" : ""));
+  print(fmt::format("{:>14} {:>12} {:>7} {:>13} {:>12}", system.is_structure ? "Newmark step" : "trapezoid step",
+                    "difference", "order", "extrapolated", system.is_structure ? "velocities" : ""));
   const auto print_row = [&](const integrate::Refinement& row) {
-    print(fmt::format("{:14.4e} {:12.2e} {:>7} {:>13} {:>12}", row.step, row.difference, row.order ? fmt::format("{:.2f}", *row.order) : "",
+    print(fmt::format("{:14.4e} {:12.2e} {:>7} {:>13} {:>12}", row.step, row.difference,
+                      row.order ? fmt::format("{:.2f}", *row.order) : "",
                       row.extrapolated ? fmt::format("{:.2e}", *row.extrapolated) : "",
                       system.is_structure ? fmt::format("{:.2e}", row.velocity_difference) : ""));
   };
   integrate::Context context = simulation.context();
   context.progress = [&](std::string_view /*stage*/, double fraction) {
-    if (surroundings.team.any(surroundings.interrupted())) give_up("interrupted; the exponential's results are complete");
+    if (surroundings.team.any(surroundings.interrupted()))
+      give_up("interrupted; the exponential's results are complete");
     surroundings.console.progress("Newmark", fraction);
   };
-  const auto validation = integrate::validate(system, input.grid, answer, {input.exponential.tolerance, arguments.most_substeps, print_row}, context);
+  const auto validation = integrate::validate(
+      system, input.grid, answer, {input.exponential.tolerance, arguments.most_substeps, print_row}, context);
   results.write(postprocess::file_name::validation, validation_json(validation));
   print((validation.passed ? "passed: " : "FAILED: ") + validation.verdict);
   return validation.passed ? io::done : io::disagreement;

@@ -26,7 +26,10 @@ def random_sparse(n: int, per_row: float, seed: int) -> sp.csr_matrix:
 
 
 def roads(rows: int, seed: int = 1) -> sp.csr_matrix:
-    """Junctions on a grid, a fifth of the roads missing, 2 to 14 points along each of the others; numbered at random."""
+    """Junctions on a grid, a fifth of the roads missing, 2 to 14 points along each of the others.
+
+    Points are numbered along their roads, as in map data.
+    """
     random = np.random.default_rng(seed)
     side = round((rows / 13.8) ** 0.5)
     junction = np.arange(side * side).reshape(side, side)
@@ -38,9 +41,8 @@ def roads(rows: int, seed: int = 1) -> sp.csr_matrix:
     last = side * side + np.cumsum(points) - 1
     inner = np.setdiff1d(np.arange(side * side, last[-1]), last)
     n = last[-1] + 1
-    label = random.permutation(n)
-    start = label[np.concatenate([ends[0], inner, last])]
-    end = label[np.concatenate([last - points + 1, inner + 1, ends[1]])]
+    start = np.concatenate([ends[0], inner, last])
+    end = np.concatenate([last - points + 1, inner + 1, ends[1]])
     half = sp.csr_matrix((np.ones(len(start)), (start, end)), shape=(n, n))
     return half + half.T
 

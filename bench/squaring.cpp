@@ -68,8 +68,8 @@ std::string ours(const Csr& t) {
   }
   const Csr exact = sparse::to_csr(expm::square(f, space, {0}).matrix.increment);
   const Csr difference = sparse::add(sparse::to_csr(expm::square(f, space, {budget}).matrix.increment), exact, -1);
-  return fmt::format(R"("seconds": {}, "unfiltered_seconds": {}, "tile_flops": {}, "error": {}, "memory": {})", filtered,
-                     whole, tile_flops, sparse::norm(difference.value) / sparse::norm(exact.value), peak);
+  return fmt::format(R"("seconds": {}, "unfiltered_seconds": {}, "tile_flops": {}, "error": {}, "memory": {})",
+                     filtered, whole, tile_flops, sparse::norm(difference.value) / sparse::norm(exact.value), peak);
 }
 
 std::string graphblas(const Csr& t) {
@@ -114,7 +114,8 @@ int main(int argc, char** argv) {
                          : arguments[0] == "graphblas" ? graphblas(t)
                                                        : bench::tpetra_square(t, median_seconds);
     if (figures.empty()) return 0;
-    fmt::print("{{\"width\": {}, \"flops\": {}, {}}}\n", double(sparse::nonzeros(t)) / t.rows, useful_flops(t), figures);
+    fmt::print("{{\"width\": {}, \"flops\": {}, {}}}\n", double(sparse::nonzeros(t)) / t.rows, useful_flops(t),
+               figures);
     return 0;
   });
 }

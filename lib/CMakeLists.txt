@@ -3,7 +3,7 @@ find_package(hwy REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+add_compile_options(-fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
 
 add_library(expodyn_io STATIC io/command.cpp io/files.cpp io/memory.cpp io/progress.cpp io/text.cpp)
 target_include_directories(expodyn_io PUBLIC ${PROJECT_SOURCE_DIR} include)
@@ -11,6 +11,7 @@ target_link_libraries(expodyn_io PUBLIC fmt::fmt PRIVATE ZLIB::ZLIB)
 
 add_library(
   expodyn_sparse STATIC
+  sparse/arena.cpp
   sparse/block_kernels.cpp
   sparse/blocks.cpp
   sparse/csr.cpp
@@ -22,6 +23,7 @@ add_library(
   sparse/panels.cpp
   sparse/parallel.cpp
   sparse/product.cpp
+  sparse/ragged_rows.cpp
   sparse/row_space.cpp
   sparse/team.cpp)
 target_link_libraries(expodyn_sparse PUBLIC expodyn_io OpenMP::OpenMP_CXX PRIVATE hwy::hwy ZLIB::ZLIB)

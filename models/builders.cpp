@@ -13,14 +13,16 @@ Mesh typed_mesh(const TypedFrame& frame, const Notice& notice) {
   MeshBuilder builder("the frame", NodeOrder::gmsh);
   for (Index k = 0; k < count(frame.nodes); ++k) builder.add_node(k + 1, frame.nodes[k]);
   const auto node = [&](Offset number, const std::string& place) {
-    if (builder.node(number) < 0) refuse("{}: there is no node {}; the nodes are 1 to {}", place, number, frame.nodes.size());
+    if (builder.node(number) < 0)
+      refuse("{}: there is no node {}; the nodes are 1 to {}", place, number, frame.nodes.size());
     return builder.node(number);
   };
   Offset label = 0;
   for (const auto& [name, members] : frame.members) {
     Group& group = builder.groups().emplace_back(Group{name});
     for (const auto& [ends, place] : members) {
-      group.cells.push_back(builder.add_cell({Shape::line}, std::array{node(ends[0], place), node(ends[1], place)}, ++label));
+      group.cells.push_back(
+          builder.add_cell({Shape::line}, std::array{node(ends[0], place), node(ends[1], place)}, ++label));
     }
   }
   for (const auto& [name, members] : frame.node_sets) {
@@ -31,17 +33,20 @@ Mesh typed_mesh(const TypedFrame& frame, const Notice& notice) {
 }
 
 /// From the stiffness, which outweighs all else: its entries are 12 bytes, and it is assembled in one piece.
-void check_size(const ModelDescription& description, const Environment& environment, double cells, int dimension, int degree) {
+void check_size(const ModelDescription& description, const Environment& environment, double cells, int dimension,
+                int degree) {
   const double nodes = cells * std::pow(degree, dimension);
   if (nodes > most_nodes) {
-    refuse("{}: {:.3g} cells of degree {} have more than the limit of {} nodes", description.mesh.place, cells, degree, most_nodes);
+    refuse("{}: {:.3g} cells of degree {} have more than the limit of {} nodes", description.mesh.place, cells, degree,
+           most_nodes);
   }
   const double components = description.type == ModelType::solid ? dimension : 1;
-  const double neighbours = degree <= 2 || dimension < 3 ? std::pow(degree + 2, dimension) : 3 * (degree + 2) * (degree + 2);
+  const double neighbours =
+      degree <= 2 || dimension < 3 ? std::pow(degree + 2, dimension) : 3 * (degree + 2) * (degree + 2);
   const double bytes = nodes * (12 * components * components * neighbours + 200) / environment.team.size();
   if (bytes <= environment.memory) return;
-  give_up("{}: a model of {:.3g} nodes needs about {} to assemble, and the memory limit is {}", description.mesh.place, nodes,
-          io::format_bytes(bytes), io::format_bytes(environment.memory));
+  give_up("{}: a model of {:.3g} nodes needs about {} to assemble, and the memory limit is {}", description.mesh.place,
+          nodes, io::format_bytes(bytes), io::format_bytes(environment.memory));
 }
 
 }  // namespace
@@ -69,16 +74,18 @@ Mesh continuum_mesh(const ModelDescription& description, const Environment& envi
     for (const Offset number : box.cells) cells *= double(number);
     for (double& size : box.size) size *= wanted.scale;
     check_size(description, environment, cells, count(box.cells), box.degree);
-    if (overlap(description, 2) == all_layers) return part_of(box_mesh(box, sparse::Team::alone()), environment.team, all_layers);
+    if (overlap(description, 2) == all_layers)
+      return part_of(box_mesh(box, sparse::Team::alone()), environment.team, all_layers);
     return box_mesh(box, environment.team);
   }
   Mesh mesh = whole_mesh(wanted, environment.notice);
   for (int axis = mesh.dimension; axis < 3; ++axis) {
     if (mesh.highest[axis] - mesh.lowest[axis] <= 1e-9 * mesh.extent()) continue;
-    refuse("{}: the {}D cells of {} vary in {}; {}", wanted.place, mesh.dimension, mesh.origin, component_names.at(axis),
-           mesh.dimension == 2 ? "a 2D mesh must lie in the x-y plane, and shells are not supported. If this is a solid's "
-                                 "surface, mesh its volume and put that in a physical group"
-                               : "a 1D mesh must lie along x; members in space are for model type frame");
+    refuse(
+        "{}: the {}D cells of {} vary in {}; {}", wanted.place, mesh.dimension, mesh.origin, component_names.at(axis),
+        mesh.dimension == 2 ? "a 2D mesh must lie in the x-y plane, and shells are not supported. If this is a solid's "
+                              "surface, mesh its volume and put that in a physical group"
+                            : "a 1D mesh must lie along x; members in space are for model type frame");
   }
   if (wanted.degree) {
     if (*wanted.degree > 2) check_size(description, environment, mesh.cells.size(), mesh.dimension, *wanted.degree);
@@ -92,7 +99,8 @@ std::vector<Index> target_nodes(const Regions& regions, const Target& target) {
 }
 
 void require_components(const std::string& place, std::size_t found, Index expected) {
-  if (found != static_cast<std::size_t>(expected)) refuse("{}: found {} components; this model needs {}", place, found, expected);
+  if (found != static_cast<std::size_t>(expected))
+    refuse("{}: found {} components; this model needs {}", place, found, expected);
 }
 
 Vector nodal_values(const Initial::Field& field, const Mesh& mesh, Index components, Index stride) {
@@ -129,14 +137,16 @@ Supports collect_supports(const std::vector<Constraint>& constraints, const Mesh
         if (!formula) continue;
         const Offset i = Offset{node} * components + c;
         const double given = (*formula)(mesh.points[node]);
-        const bool differs = holder[i] != nullptr && (given != value[i] || (given != 0 && holder[i]->amplitude != constraint.amplitude));
+        const bool differs =
+            holder[i] != nullptr && (given != value[i] || (given != 0 && holder[i]->amplitude != constraint.amplitude));
         overridden += differs && mesh.owns_node(node) ? 1 : 0;
         holder[i] = &constraint;
         value[i] = given;
       }
     }
     overridden = mesh.team->sum(overridden);
-    if (overridden > 0 && notice) notice(fmt::format("{}: overrides an earlier constraint on {} values", constraint.place, overridden));
+    if (overridden > 0 && notice)
+      notice(fmt::format("{}: overrides an earlier constraint on {} values", constraint.place, overridden));
   }
   Supports supports{std::vector<char>(size)};
   for (const Constraint& constraint : constraints) {

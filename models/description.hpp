@@ -95,7 +95,19 @@ struct Constraint {
   bool absorbing = false;
 };
 
-enum class LoadKind { traction, pressure, force, moment, line_load, gravity, ground_acceleration, flux, source, convection, power };
+enum class LoadKind {
+  traction,
+  pressure,
+  force,
+  moment,
+  line_load,
+  gravity,
+  ground_acceleration,
+  flux,
+  source,
+  convection,
+  power
+};
 
 struct LoadDescription {
   std::string place;
@@ -138,7 +150,18 @@ struct ModelDescription {
   Initial initial;
 };
 
-enum class Quantity { displacement, velocity, acceleration, absolute_acceleration, rotation, stress, force, reaction, temperature, heat_flux };
+enum class Quantity {
+  displacement,
+  velocity,
+  acceleration,
+  absolute_acceleration,
+  rotation,
+  stress,
+  force,
+  reaction,
+  temperature,
+  heat_flux
+};
 
 struct Probe {
   std::string place;

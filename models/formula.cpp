@@ -23,7 +23,8 @@ Formula::Formula(const std::string& text, std::string_view variables, std::strin
   std::string expression = text;
   for (std::size_t at = 0; at < expression.size(); ++at) {
     if (expression.compare(at, 2, "**") == 0) expression.replace(at, 2, "^");
-    const bool compares = expression.compare(at, 2, "==") == 0 || (at > 0 && std::string_view("<>=!").find(expression[at - 1]) != std::string_view::npos);
+    const bool compares = expression.compare(at, 2, "==") == 0 ||
+                          (at > 0 && std::string_view("<>=!").find(expression[at - 1]) != std::string_view::npos);
     if (expression[at] == '=' && !compares) fail("write == to compare");
     if (expression[at] == '"') fail("it holds a quotation mark");
   }
@@ -33,11 +34,16 @@ Formula::Formula(const std::string& text, std::string_view variables, std::strin
     parser.ClearConst();
     parser.DefineConst("pi", std::numbers::pi);
     parser.DefineConst("e", std::numbers::e);
-    parser.DefineFun("floor", +[](double x) { return std::floor(x); });
-    parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
-    parser.DefineFun("erf", +[](double x) { return std::erf(x); });
-    parser.DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
-    for (std::size_t k = 0; k < variables.size(); ++k) parser.DefineVar(std::string(1, variables[k]), &parser_->variables.at(k));
+    parser.DefineFun(
+        "floor", +[](double x) { return std::floor(x); });
+    parser.DefineFun(
+        "ceil", +[](double x) { return std::ceil(x); });
+    parser.DefineFun(
+        "erf", +[](double x) { return std::erf(x); });
+    parser.DefineFun(
+        "pow", +[](double x, double y) { return std::pow(x, y); });
+    for (std::size_t k = 0; k < variables.size(); ++k)
+      parser.DefineVar(std::string(1, variables[k]), &parser_->variables.at(k));
     // The optimiser would turn (x - a)/b into x/b - a/b, which cancels.
     parser.EnableOptimizer(false);
     parser.SetExpr(expression);
@@ -55,7 +61,8 @@ double Formula::operator()(const Point& at) const {
   if (!parser_) return constant_;
   parser_->variables = at;
   const double value = parser_->parser.Eval();
-  if (!std::isfinite(value)) refuse("{}: the value at {} is {}; expected a finite number", place_, to_string(at), value);
+  if (!std::isfinite(value))
+    refuse("{}: the value at {} is {}; expected a finite number", place_, to_string(at), value);
   return value;
 }
 

@@ -83,7 +83,8 @@ class RecordReader {
   RecordReader(std::string_view text, const std::string& name) : name_(name) {
     for (io::Lines lines(text); const auto next = lines.next();) {
       const auto line = io::trim(*next);
-      if (line.find_first_not_of(",;\"\t |") != std::string_view::npos) lines_.push_back({lines.number(), std::string(line)});
+      if (line.find_first_not_of(",;\"\t |") != std::string_view::npos)
+        lines_.push_back({lines.number(), std::string(line)});
     }
   }
 
@@ -95,11 +96,14 @@ class RecordReader {
   }
 
  private:
-  [[noreturn]] void fail(const Line& line, const std::string& cause) const { refuse("{}:{}: {}", name_, line.number, cause); }
+  [[noreturn]] void fail(const Line& line, const std::string& cause) const {
+    refuse("{}:{}: {}", name_, line.number, cause);
+  }
 
   [[nodiscard]] double number(const Line& line, std::string_view field) const {
     const auto value = io::to_real(field);
-    if (!value || !std::isfinite(*value)) fail(line, fmt::format("found {} in {}; expected a finite number", io::excerpt(field), io::excerpt(line.text)));
+    if (!value || !std::isfinite(*value))
+      fail(line, fmt::format("found {} in {}; expected a finite number", io::excerpt(field), io::excerpt(line.text)));
     return *value;
   }
 
@@ -111,7 +115,8 @@ class RecordReader {
       for (const auto word : touching_words(lines_[k].text)) record_.values.push_back(number(lines_[k], word));
     }
     if (count(record_.values) != announced || announced < 2) {
-      fail(lines_[header], fmt::format("NPTS is {}, but {} values follow; a record needs as many, and at least 2", announced, record_.values.size()));
+      fail(lines_[header], fmt::format("NPTS is {}, but {} values follow; a record needs as many, and at least 2",
+                                       announced, record_.values.size()));
     }
     for (Offset k = 0; k < announced; ++k) record_.times.push_back(double(k) * step);
     return std::move(record_);
@@ -121,7 +126,8 @@ class RecordReader {
   [[nodiscard]] Dialect dialect() const {
     std::string sample;
     for (std::size_t k = lines_.size() - std::min<std::size_t>(50, (lines_.size() + 1) / 2); k < lines_.size(); ++k) {
-      if (std::string_view("0123456789+-.\"").find(lines_[k].text[0]) != std::string_view::npos) sample += lines_[k].text + '\n';
+      if (std::string_view("0123456789+-.\"").find(lines_[k].text[0]) != std::string_view::npos)
+        sample += lines_[k].text + '\n';
     }
     const auto has = [&](std::string_view part) { return sample.find(part) != std::string::npos; };
     for (const char separator : {';', '|'}) {
@@ -141,26 +147,32 @@ class RecordReader {
       const auto fields = fields_of(line, style);
       const bool comment = std::string_view("#%!").find(line.text[0]) != std::string_view::npos;
       // A title may start with a number, such as a year; a damaged first row has as many fields as the rows after it.
-      const bool like_data = !fields.empty() && is_number(fields[0]) && (std::all_of(fields.begin(), fields.end(), is_number) || (fields.size() == 2 && fields[1].find_first_of("0123456789") == 0));
+      const bool like_data = !fields.empty() && is_number(fields[0]) &&
+                             (std::all_of(fields.begin(), fields.end(), is_number) ||
+                              (fields.size() == 2 && fields[1].find_first_of("0123456789") == 0));
       if (comment || (width == 0 && !like_data)) {
         record_.in_g = record_.in_g || says_g(line.text);
         continue;
       }
       if (width == 0) width = fields.size();
       if (fields.size() != width) {
-        fail(line, fmt::format("found {} fields in {}; the rows before have {}. If commas are decimal marks, separate columns "
-                               "by semicolons, and give every number one", fields.size(), io::excerpt(line.text), width));
+        fail(line, fmt::format(
+                       "found {} fields in {}; the rows before have {}. If commas are decimal marks, separate columns "
+                       "by semicolons, and give every number one",
+                       fields.size(), io::excerpt(line.text), width));
       }
       add_row(line, fields, column);
     }
-    if (record_.values.size() < 2) refuse("{} has {} rows of numbers; a record needs at least 2", name_, record_.values.size());
+    if (record_.values.size() < 2)
+      refuse("{} has {} rows of numbers; a record needs at least 2", name_, record_.values.size());
     return std::move(record_);
   }
 
   void add_row(const Line& line, const std::vector<std::string>& fields, std::optional<int> column) {
     if (column ? *column > count(fields) : fields.size() > 2) {
-      fail(line, fmt::format("found {} columns in {}; expected time and value, values alone, or the key column to choose one",
-                             fields.size(), io::excerpt(line.text)));
+      fail(line,
+           fmt::format("found {} columns in {}; expected time and value, values alone, or the key column to choose one",
+                       fields.size(), io::excerpt(line.text)));
     }
     record_.values.push_back(number(line, fields[column.value_or(count(fields)) - 1]));
     if (fields.size() == 1) return;
@@ -168,8 +180,10 @@ class RecordReader {
     times.push_back(number(line, fields[0]));
     const std::size_t k = times.size() - 1;
     if ((k > 0 && times[k] < times[k - 1]) || (k > 1 && times[k] == times[k - 2])) {
-      fail(line, fmt::format("the time {} comes after {}; times must ascend. If this is one column with decimal commas, "
-                             "write decimal points", times[k], times[k - 1]));
+      fail(line,
+           fmt::format("the time {} comes after {}; times must ascend. If this is one column with decimal commas, "
+                       "write decimal points",
+                       times[k], times[k - 1]));
     }
   }
 

@@ -16,7 +16,8 @@ struct Record {
   bool in_g = false;
 };
 
-/// `name` is for messages. With `column`, counted from 1, a table may have more than two columns; the first is the time.
+/// `name` is for messages. With `column`, counted from 1, a table may have more than two columns; the first is the
+/// time.
 Record parse_record(std::string_view text, const std::string& name, std::optional<int> column = {});
 
 /// Linear between the samples, and zero before the first and after the last.

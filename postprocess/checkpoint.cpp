@@ -38,7 +38,8 @@ class Reader {
   Number get() {
     std::uint64_t bits = 0;
     unsigned shift = 0;
-    for (const char byte : bytes(8)) bits |= std::uint64_t{static_cast<unsigned char>(byte)} << std::exchange(shift, shift + 8);
+    for (const char byte : bytes(8))
+      bits |= std::uint64_t{static_cast<unsigned char>(byte)} << std::exchange(shift, shift + 8);
     return std::bit_cast<Number>(bits);
   }
 
@@ -91,9 +92,11 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
   if (in.bytes(magic.size()) != magic) in.damaged("it does not begin like one");
   const auto version = in.get<std::uint64_t>();
   const std::size_t body = bytes.size() - 8;
-  if (Reader(bytes.substr(body), name).get<std::uint64_t>() != checksum(bytes.substr(0, body))) in.damaged("its checksum is wrong");
+  if (Reader(bytes.substr(body), name).get<std::uint64_t>() != checksum(bytes.substr(0, body)))
+    in.damaged("its checksum is wrong");
   if (version != checkpoint_version) {
-    refuse("the checkpoint {} has format version {}, and this Expodyn reads up to {}; use a later one", name, version, checkpoint_version);
+    refuse("the checkpoint {} has format version {}, and this Expodyn reads up to {}; use a later one", name, version,
+           checkpoint_version);
   }
   Checkpoint checkpoint;
   for (std::size_t parts = in.length(); parts > 0; --parts) {
@@ -132,7 +135,8 @@ void store_state(const integrate::LinearSystem& system, const integrate::State& 
   checkpoint.v = collect(state.v, system.v_ownership);
 }
 
-integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint, const std::string& name) {
+integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint,
+                               const std::string& name) {
   const auto look_up = [&](const Checkpoint::Values& all, const integrate::Ownership& ownership) {
     Vector values(ownership.id.size());
     double owned = 0;
@@ -142,10 +146,12 @@ integrate::State restore_state(const integrate::LinearSystem& system, const Chec
       if (present) values[i] = found->second;
       if (ownership.owns(i)) owned += present ? 1 : HUGE_VAL;
     }
-    if (system.team->sum(owned) != double(all.size())) refuse("cannot resume from {}: it holds other unknowns than this model has", name);
+    if (system.team->sum(owned) != double(all.size()))
+      refuse("cannot resume from {}: it holds other unknowns than this model has", name);
     return values;
   };
-  return {checkpoint.time, look_up(checkpoint.u, system.u_ownership), look_up(checkpoint.v, system.v_ownership), checkpoint.work, checkpoint.rate_work};
+  return {checkpoint.time, look_up(checkpoint.u, system.u_ownership), look_up(checkpoint.v, system.v_ownership),
+          checkpoint.work, checkpoint.rate_work};
 }
 
 }  // namespace expodyn::postprocess

@@ -30,7 +30,8 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name);
 /// Sets the state's part of a checkpoint, on the leader.
 void store_state(const integrate::LinearSystem& system, const integrate::State& state, Checkpoint& checkpoint);
 /// Refuses a checkpoint that has other unknowns.
-integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint, const std::string& name);
+integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint,
+                               const std::string& name);
 
 /// XXH64 with seed 0.
 std::uint64_t checksum(std::string_view bytes);

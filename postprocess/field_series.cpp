@@ -20,7 +20,8 @@ void FieldSeries::add(Offset step, double time, std::vector<models::Field> field
   }
   const auto piece = [&](int rank) { return fmt::format("{}-{}.vtu", frame_stem(step), rank); };
   std::vector<std::string> pieces;
-  for (int rank = 0; rank < team_.size() && folder_ != nullptr; ++rank) pieces.push_back(folder_->claim(piece(rank)).filename());
+  for (int rank = 0; rank < team_.size() && folder_ != nullptr; ++rank)
+    pieces.push_back(folder_->claim(piece(rank)).filename());
   team_.wait();
   io::write_atomically(path_ / piece(team_.rank()), grid_.file(fields, time));
   team_.wait();
@@ -48,7 +49,8 @@ void FieldSeries::write_series() {
   listed_ = frames_.size();
   if (folder_ == nullptr) return;
   std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>\n";
-  for (const Frame& frame : frames_) text += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n", frame.time, frame.name());
+  for (const Frame& frame : frames_)
+    text += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n", frame.time, frame.name());
   io::write_atomically(folder_->claim(file_name::series), text + "  </Collection>\n</VTKFile>\n");
   since_listing_ = {};
 }

@@ -10,10 +10,12 @@ Probes::Probes(const models::Model& model, const std::vector<models::Probe>& pro
   std::set<std::string> taken{"time"};
   std::set<std::string> names;
   for (const models::Probe& probe : probes) {
-    if (!names.insert(probe.name).second) refuse("{}: there is already a probe named {}", probe.place, io::excerpt(probe.name));
+    if (!names.insert(probe.name).second)
+      refuse("{}: there is already a probe named {}", probe.place, io::excerpt(probe.name));
     for (models::Channel& channel : model.probe(probe)) {
       columns_.push_back(channel.component.empty() ? probe.name : probe.name + '.' + channel.component);
-      if (!taken.insert(columns_.back()).second) refuse("{}: there is already a column {}", probe.place, io::excerpt(columns_.back()));
+      if (!taken.insert(columns_.back()).second)
+        refuse("{}: there is already a column {}", probe.place, io::excerpt(columns_.back()));
       forms_.push_back(std::move(channel.form));
     }
   }
@@ -43,7 +45,8 @@ Vector Energies::values(const models::Moment& moment) {
   support_dissipation_ += model_.support_dissipation(time_, moment.state.time);
   time_ = moment.state.time;
   const double gained = (now.kinetic - start_.kinetic) + (now.strain - start_.strain);
-  const double by_supports = (now.kinetic + now.strain - now.of_unknowns) - (start_.kinetic + start_.strain - start_.of_unknowns);
+  const double by_supports =
+      (now.kinetic + now.strain - now.of_unknowns) - (start_.kinetic + start_.strain - start_.of_unknowns);
   const double work = moment.state.work - moment.state.rate_work + by_supports + support_dissipation_;
   const double dissipation = damped_ ? work - gained : 0;
   return {now.kinetic, now.strain, work, dissipation, gained + dissipation - work};

@@ -12,7 +12,8 @@ constexpr double seconds_between_checkpoints = 300;
 
 }  // namespace
 
-Results::Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path, bool resume)
+Results::Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path,
+                 bool resume)
     : model_(model),
       team_(*model.system().team),
       grid_(grid),
@@ -43,24 +44,29 @@ void Results::read_checkpoint() {
   const std::string name = (path_ / file_name::checkpoint).string();
   const Checkpoint checkpoint = decode_checkpoint(io::read_bytes(name), name);
   std::set<std::string> changed;
-  for (const auto& [a, b] : {std::pair{&checkpoint.fingerprint, &std::as_const(settings_.fingerprint)}, {&settings_.fingerprint, &checkpoint.fingerprint}}) {
+  for (const auto& [a, b] : {std::pair{&checkpoint.fingerprint, &std::as_const(settings_.fingerprint)},
+                             {&settings_.fingerprint, &checkpoint.fingerprint}}) {
     for (const auto& [part, sum] : *a) {
       if (!b->contains(part) || b->at(part) != sum) changed.insert(part);
     }
   }
   if (!changed.empty()) {
-    refuse("cannot resume from {}: the case has changed in {}. Undo that, or run again without --resume", name, io::join({changed.begin(), changed.end()}));
+    refuse("cannot resume from {}: the case has changed in {}. Undo that, or run again without --resume", name,
+           io::join({changed.begin(), changed.end()}));
   }
-  if (checkpoint.step > grid_.steps() || std::abs(grid_.time(checkpoint.step) - checkpoint.time) > 1e-11 * grid_.end()) {
+  if (checkpoint.step > grid_.steps() ||
+      std::abs(grid_.time(checkpoint.step) - checkpoint.time) > 1e-11 * grid_.end()) {
     refuse("cannot resume from {}: it is at t = {}, and time.end is {}", name, checkpoint.time, grid_.end());
   }
   resumed_ = {checkpoint.step, restore_state(model_.system(), checkpoint, name)};
   if (!settings_.frame_interval_given) settings_.frame_interval = checkpoint.frame_interval;
   // The last frame of a run is written whatever its step. It is dropped if the run now goes on.
   for (const Frame& frame : checkpoint.frames) {
-    const bool extra = frame.step == checkpoint.step && frame.step < grid_.steps() && frame.step % std::max<Offset>(checkpoint.frame_interval, 1) != 0;
+    const bool extra = frame.step == checkpoint.step && frame.step < grid_.steps() &&
+                       frame.step % std::max<Offset>(checkpoint.frame_interval, 1) != 0;
     if (!extra) kept_frames_.push_back(frame);
-    if (!extra && !std::filesystem::exists(path_ / frame.name())) refuse("cannot resume: {} is missing", (path_ / frame.name()).string());
+    if (!extra && !std::filesystem::exists(path_ / frame.name()))
+      refuse("cannot resume: {} is missing", (path_ / frame.name()).string());
   }
   kept_lengths_ = {TableFile::length_with_rows(path_ / file_name::probes, probes_.columns(), checkpoint.step + 1),
                    TableFile::length_with_rows(path_ / file_name::energy, energies_.columns(), checkpoint.step + 1)};
@@ -80,7 +86,8 @@ void Results::begin() {
     series_.emplace(*model_.mesh(), path_, folder_ ? &*folder_ : nullptr, kept_frames_);
   }
   if (!resumed_) return record(0, model_.system().initial);
-  const bool ends_here = resumed_->step == grid_.steps() && (kept_frames_.empty() || kept_frames_.back().step != resumed_->step);
+  const bool ends_here =
+      resumed_->step == grid_.steps() && (kept_frames_.empty() || kept_frames_.back().step != resumed_->step);
   if (ends_here) add_frame(resumed_->step, {resumed_->state, grid_.end() + grid_.resolution()});
 }
 
@@ -100,7 +107,9 @@ void Results::record(Offset step, const integrate::State& state) {
   const Vector energies = energies_.values(moment);
   const Vector probes = probes_.values(moment);
   if (!std::isfinite(sparse::max_norm(energies)) || !std::isfinite(sparse::max_norm(probes))) {
-    give_up("overflow at t = {}: the response is beyond the range of doubles; the model is unstable, or a unit is wrong", state.time);
+    give_up(
+        "overflow at t = {}: the response is beyond the range of doubles; the model is unstable, or a unit is wrong",
+        state.time);
   }
   if (folder_) {
     probe_file_->add_row(state.time, probes);
@@ -111,7 +120,8 @@ void Results::record(Offset step, const integrate::State& state) {
 
   const Offset interval = settings_.checkpoint_interval;
   const bool last_regular = step == grid_.steps() || !is_regular(step + 1);
-  const bool due = interval > 0 ? step % interval == 0 : team_.any(since_checkpoint_.seconds() > seconds_between_checkpoints);
+  const bool due =
+      interval > 0 ? step % interval == 0 : team_.any(since_checkpoint_.seconds() > seconds_between_checkpoints);
   if (step > 0 && (due || last_regular)) save_checkpoint(step, state);
 }
 

@@ -22,7 +22,8 @@ struct OutputSettings {
 class Results {
  public:
   /// Checks the probes, takes the folder and, with `resume`, reads its checkpoint. Earlier results stay as they are.
-  Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path, bool resume);
+  Results(const models::Model& model, const integrate::TimeGrid& grid, OutputSettings settings, io::Path path,
+          bool resume);
   Results(const Results&) = delete;
   Results& operator=(const Results&) = delete;
   /// Keeps what has been recorded, as far as the disk allows.

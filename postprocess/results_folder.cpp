@@ -36,7 +36,8 @@ std::string frame_stem(std::int64_t step) { return fmt::format("fields/frame_{:0
 
 ResultsFolder::ResultsFolder(io::Path path) : path_(std::move(path)) {
   std::error_code error;
-  if (fs::exists(path_, error) && !fs::is_directory(path_, error)) refuse("{} is a file; expected a folder for the results", path_.string());
+  if (fs::exists(path_, error) && !fs::is_directory(path_, error))
+    refuse("{} is a file; expected a folder for the results", path_.string());
   fs::create_directories(path_, error);
   if (error) give_up("cannot create the folder {}: {}", path_.string(), error.message());
   lock_ = open((path_ / list_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
@@ -65,7 +66,8 @@ void ResultsFolder::refuse_strangers() const {
     for (const auto& entry : fs::directory_iterator(path_ / prefix, ignored)) {
       const std::string name = prefix + entry.path().filename().string();
       if (!is_result_name(name) || ours_.contains(name) || !entry.is_regular_file(ignored)) continue;
-      refuse("{} was not written by Expodyn, and would be overwritten; move it, or choose another --output", entry.path().string());
+      refuse("{} was not written by Expodyn, and would be overwritten; move it, or choose another --output",
+             entry.path().string());
     }
   }
 }
@@ -75,7 +77,8 @@ void ResultsFolder::clear(const std::vector<std::string>& keep) {
   for (const auto& name : keep) kept_stems.insert(stem_of(name));
   // What refers to other files goes first, so that a kill on the way leaves nothing dangling.
   std::vector<std::string> names(ours_.begin(), ours_.end());
-  std::stable_partition(names.begin(), names.end(), [](const auto& name) { return name == file_name::checkpoint || name == file_name::series; });
+  std::stable_partition(names.begin(), names.end(),
+                        [](const auto& name) { return name == file_name::checkpoint || name == file_name::series; });
   for (const std::string& name : names) {
     std::error_code error;
     fs::remove(io::draft_name(path_ / name), error);

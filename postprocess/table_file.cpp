@@ -24,16 +24,19 @@ std::string header(const std::vector<std::string>& columns) {
 
 }  // namespace
 
-TableFile::TableFile(const io::Path& path, const std::vector<std::string>& columns, Offset length) : file_(path, length) {
+TableFile::TableFile(const io::Path& path, const std::vector<std::string>& columns, Offset length)
+    : file_(path, length) {
   if (length == 0) file_.write(header(columns) + '\n');
 }
 
 Offset TableFile::length_with_rows(const io::Path& path, const std::vector<std::string>& columns, Offset rows) {
   std::ifstream in(path, std::ios::binary);
   std::string line;
-  if (!std::getline(in, line) || line != header(columns)) refuse("cannot resume: {} is missing, or has other columns", path.string());
+  if (!std::getline(in, line) || line != header(columns))
+    refuse("cannot resume: {} is missing, or has other columns", path.string());
   for (Offset row = 0; row < rows; ++row) {
-    if (!std::getline(in, line) || in.eof()) refuse("cannot resume: {} has {} rows, and the checkpoint follows {}", path.string(), row, rows);
+    if (!std::getline(in, line) || in.eof())
+      refuse("cannot resume: {} has {} rows, and the checkpoint follows {}", path.string(), row, rows);
   }
   return in.tellg();
 }

@@ -38,7 +38,8 @@ vtkSmartPointer<vtkDoubleArray> to_array(const Field& field, const std::vector<I
   array->SetNumberOfComponents(field.components);
   array->SetNumberOfTuples(count(members));
   double* out = array->GetPointer(0);
-  for (const Offset member : members) out = std::copy_n(&field.values[member * field.components], field.components, out);
+  for (const Offset member : members)
+    out = std::copy_n(&field.values[member * field.components], field.components, out);
   return array;
 }
 
@@ -77,7 +78,8 @@ VtkGrid::VtkGrid(const models::Mesh& mesh) : geometry_(std::make_unique<Geometry
     for (const auto& drawn : patterns[type]) {
       ids.clear();
       for (const Index a : drawn) ids.push_back(point_of[mesh.cells.nodes(cell)[a]]);
-      geometry_->grid->InsertNextCell(models::vtk_cell_number(type.degree <= 2 ? type : CellType{type.shape}), count(ids), ids.data());
+      geometry_->grid->InsertNextCell(models::vtk_cell_number(type.degree <= 2 ? type : CellType{type.shape}),
+                                      count(ids), ids.data());
       geometry_->cells.push_back(cell);
     }
   }
@@ -90,7 +92,8 @@ std::string VtkGrid::file(const std::vector<Field>& fields, double time) const {
   const vtkNew<vtkUnstructuredGrid> frame;
   frame->CopyStructure(geometry_->grid);
   for (const Field& field : fields) {
-    vtkDataSetAttributes* const data = frame->GetAttributes(field.on_cells ? vtkDataObject::CELL : vtkDataObject::POINT);
+    vtkDataSetAttributes* const data =
+        frame->GetAttributes(field.on_cells ? vtkDataObject::CELL : vtkDataObject::POINT);
     data->AddArray(to_array(field, field.on_cells ? geometry_->cells : geometry_->nodes));
     if (is_active_vector(field)) data->SetActiveVectors(field.name.c_str());
     if (is_active_scalar(field)) data->SetActiveScalars(field.name.c_str());
@@ -114,7 +117,8 @@ std::string pieces_file(const std::vector<Field>& fields, const std::vector<std:
     if (is_active_vector(field) || is_active_scalar(field)) {
       active += fmt::format(R"( {}="{}")", is_active_vector(field) ? "Vectors" : "Scalars", field.name);
     }
-    arrays.at(field.on_cells ? 1 : 0) += fmt::format("      <PDataArray type=\"Float64\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", field.name, field.components);
+    arrays.at(field.on_cells ? 1 : 0) += fmt::format(
+        "      <PDataArray type=\"Float64\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", field.name, field.components);
   }
   std::string sources;
   for (const std::string& piece : pieces) sources += fmt::format("    <Piece Source=\"{}\"/>\n", piece);
@@ -130,7 +134,8 @@ std::string pieces_file(const std::vector<Field>& fields, const std::vector<std:
     </PPoints>
 {}  </PUnstructuredGrid>
 </VTKFile>
-)", active, arrays[0], arrays[1], sources);
+)",
+                     active, arrays[0], arrays[1], sources);
 }
 
 }  // namespace expodyn::postprocess

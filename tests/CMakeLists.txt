@@ -17,6 +17,7 @@ add_executable(
   app/input_rules_test.cpp
   integrate/forms_test.cpp
   integrate/oscillator_test.cpp
+  models/deal_ii_test.cpp
   models/frame_test.cpp
   models/heat_test.cpp
   models/matrices_test.cpp
@@ -25,8 +26,8 @@ add_executable(
   postprocess/results_test.cpp
   support/cases.cpp)
 target_compile_definitions(solver-tests PRIVATE EXPODYN_SOURCE="${PROJECT_SOURCE_DIR}")
-find_library(VTK_VERDICT vtkFiltersVerdict${vtk_suffix} REQUIRED)
-target_link_libraries(solver-tests PRIVATE expodyn_app vtk_xml ${VTK_VERDICT} GTest::gmock_main)
+find_library(TBB tbb REQUIRED) # for code that deal.II has in its headers
+target_link_libraries(solver-tests PRIVATE expodyn_app deal_ii ${TBB} vtk_xml GTest::gmock_main)
 target_compile_options(solver-tests PRIVATE -O0)
 add_test(NAME solver COMMAND solver-tests)
 

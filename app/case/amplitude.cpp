@@ -14,8 +14,10 @@ Signal from_table(const Value& table) {
   for (const Value& row : table.items) {
     const double time = row.items[0].number();
     const std::size_t k = points.size();
-    if (k > 0 && time < points[k - 1].time) row.fail(fmt::format("the time {} comes after {}; times must ascend", time, points[k - 1].time));
-    if (k > 1 && time == points[k - 2].time) row.fail(fmt::format("the time {} is given three times; a jump takes two", time));
+    if (k > 0 && time < points[k - 1].time)
+      row.fail(fmt::format("the time {} comes after {}; times must ascend", time, points[k - 1].time));
+    if (k > 1 && time == points[k - 2].time)
+      row.fail(fmt::format("the time {} is given three times; a jump takes two", time));
     points.push_back({time, row.items[1].number()});
   }
   return Signal::table(points);
@@ -23,16 +25,22 @@ Signal from_table(const Value& table) {
 
 Signal from_file(const Value& amplitude) {
   const Value& file = amplitude["file"];
-  const auto column = amplitude.has("column") ? std::optional(static_cast<int>(amplitude["column"].integer())) : std::nullopt;
+  const auto column =
+      amplitude.has("column") ? std::optional(static_cast<int>(amplitude["column"].integer())) : std::nullopt;
   models::Record record = models::parse_record(io::read_text(file.text), file.text, column);
   if (record.in_g && !amplitude.has("scale")) {
-    amplitude.fail(file.text + " says that it is in g, so the key scale is required: 9.80665 for m/s^2, 9806.65 for mm/s^2, 386.09 for in/s^2");
+    amplitude.fail(file.text +
+                   " says that it is in g, so the key scale is required: 9.80665 for m/s^2, 9806.65 for mm/s^2, 386.09 "
+                   "for in/s^2");
   }
-  if (record.times.empty() && !amplitude.has("step")) amplitude.fail(file.text + " has values alone, so the key step is required");
+  if (record.times.empty() && !amplitude.has("step"))
+    amplitude.fail(file.text + " has values alone, so the key step is required");
   if (!record.times.empty() && amplitude.has("step")) {
-    amplitude["step"].fail(file.text + " has its own times; remove step. If it is one column with decimal commas, write decimal points");
+    amplitude["step"].fail(
+        file.text + " has its own times; remove step. If it is one column with decimal commas, write decimal points");
   }
-  while (record.times.size() < record.values.size()) record.times.push_back(double(record.times.size()) * amplitude["step"].number());
+  while (record.times.size() < record.values.size())
+    record.times.push_back(double(record.times.size()) * amplitude["step"].number());
   return models::record_signal(record);
 }
 

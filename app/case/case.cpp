@@ -14,12 +14,14 @@ constexpr double most_substeps = 1e12;
 integrate::TimeGrid read_grid(const Value& root) {
   const Value& time = root["time"];
   const double steps = time["end"].number() / time["step"].number();
-  if (steps > most_steps) time.fail(fmt::format("end over step is {:.3g} steps, beyond the limit of {:g}", steps, most_steps));
+  if (steps > most_steps)
+    time.fail(fmt::format("end over step is {:.3g} steps, beyond the limit of {:g}", steps, most_steps));
   if (time["end"].number() > 1e30 || time["step"].number() < 1e-30 || time["end"].number() < 1e-30) {
     time.fail("times must lie between 1e-30 and 1e30; choose another unit");
   }
   const Value& substeps = root["integrator"]["substeps"];
-  if (steps * substeps.number() > most_substeps) substeps.fail(fmt::format("that makes more than the limit of {:g} substeps in all", most_substeps));
+  if (steps * substeps.number() > most_substeps)
+    substeps.fail(fmt::format("that makes more than the limit of {:g} substeps in all", most_substeps));
   return {time["end"].number(), time["step"].number()};
 }
 
@@ -27,17 +29,23 @@ models::Probe read_probe(const Value& value, models::ModelType type) {
   using models::Quantity;
   const Value& name = value["name"];
   const auto is_control = [](unsigned char c) { return c < ' ' || c == 127; };
-  if (std::string_view("=+-@ ").find(name.text[0]) != std::string_view::npos || std::any_of(name.text.begin(), name.text.end(), is_control)) {
-    name.fail(fmt::format("found {}; a name heads a column of a spreadsheet, so it must be one line and not begin like a "
-                          "formula, with =, +, -, @ or a space", io::excerpt(name.text)));
+  if (std::string_view("=+-@ ").find(name.text[0]) != std::string_view::npos ||
+      std::any_of(name.text.begin(), name.text.end(), is_control)) {
+    name.fail(
+        fmt::format("found {}; a name heads a column of a spreadsheet, so it must be one line and not begin like a "
+                    "formula, with =, +, -, @ or a space",
+                    io::excerpt(name.text)));
   }
-  models::Probe probe{value.place(), name.text,
-                      choice_of<Quantity>(value["quantity"], {"displacement", "velocity", "acceleration", "absolute_acceleration", "rotation",
-                                                              "stress", "force", "reaction", "temperature", "heat_flux"}),
-                      read_target(value), static_cast<Offset>(value.number_or("dof", 0))};
+  models::Probe probe{
+      value.place(), name.text,
+      choice_of<Quantity>(value["quantity"], {"displacement", "velocity", "acceleration", "absolute_acceleration",
+                                              "rotation", "stress", "force", "reaction", "temperature", "heat_flux"}),
+      read_target(value), static_cast<Offset>(value.number_or("dof", 0))};
   if (type == models::ModelType::matrices) return probe;
-  if (probe.quantity == Quantity::reaction && value.has("at") == value.has("region")) value.fail("a reaction needs either a region or at");
-  if (probe.quantity != Quantity::reaction && !value.has("at")) value.fail("the key at is missing; expected the probe's point");
+  if (probe.quantity == Quantity::reaction && value.has("at") == value.has("region"))
+    value.fail("a reaction needs either a region or at");
+  if (probe.quantity != Quantity::reaction && !value.has("at"))
+    value.fail("the key at is missing; expected the probe's point");
   return probe;
 }
 
@@ -46,7 +54,9 @@ models::Probe read_probe(const Value& value, models::ModelType type) {
 std::string canonical(const Value& value) {
   if (value.kind == Value::Kind::scalar) {
     const bool is_file = value.text.starts_with('/') && value.key != "name" && value.key != "region";
-    return value.is_default ? "" : is_file ? std::to_string(postprocess::checksum(io::read_bytes(value.text))) : value.text;
+    return value.is_default ? ""
+           : is_file        ? std::to_string(postprocess::checksum(io::read_bytes(value.text)))
+                            : value.text;
   }
   std::vector<std::string> parts;
   for (const Value& item : value.items) {
@@ -60,7 +70,8 @@ std::string canonical(const Value& value) {
 std::map<std::string, std::uint64_t> fingerprint(const Value& root) {
   std::map<std::string, std::uint64_t> sums;
   const auto add = [&](const Value& value) {
-    static const std::set<std::string> free_to_change{"time.end", "integrator.form", "integrator.max_memory", "output.fields", "output.checkpoint"};
+    static const std::set<std::string> free_to_change{"time.end", "integrator.form", "integrator.max_memory",
+                                                      "output.fields", "output.checkpoint"};
     const std::string text = free_to_change.contains(value.path) ? "" : canonical(value);
     if (!text.empty()) sums[value.path] = postprocess::checksum(text);
   };
@@ -80,17 +91,20 @@ postprocess::OutputSettings read_output(Value& root, const Reading& reading) {
   const bool has_mesh = reading.type != models::ModelType::matrices;
   if (!fields.has("every")) {
     const Offset every = has_mesh ? std::max<Offset>(1, (reading.grid.steps() + 50) / 100) : 0;
-    fields.items.push_back({.kind = Value::Kind::scalar, .key = "every", .text = std::to_string(every), .is_number = true});
+    fields.items.push_back(
+        {.kind = Value::Kind::scalar, .key = "every", .text = std::to_string(every), .is_number = true});
   }
   settings.frame_interval = fields["every"].integer();
-  if (!has_mesh && settings.frame_interval > 0 && reading.notice) reading.notice(fields.place() + ": matrices have no mesh, so no fields are written");
+  if (!has_mesh && settings.frame_interval > 0 && reading.notice)
+    reading.notice(fields.place() + ": matrices have no mesh, so no fields are written");
   for (const Value& probe : output.list("probes")) settings.probes.push_back(read_probe(probe, reading.type));
   return settings;
 }
 
 }  // namespace
 
-Case parse_case(std::string text, const io::Path& path, const std::vector<std::string>& settings, const Notice& notice) {
+Case parse_case(std::string text, const io::Path& path, const std::vector<std::string>& settings,
+                const Notice& notice) {
   Value root = parse_yaml(std::move(text), path.string());
   for (const std::string& setting : settings) apply_setting(root, setting);
   check_case(root, path.parent_path());
@@ -98,7 +112,8 @@ Case parse_case(std::string text, const io::Path& path, const std::vector<std::s
   Case result{.grid = read_grid(root)};
   const Value& integrator = root["integrator"];
   result.method = choice_of<Method>(integrator["method"], {"exponential", "newmark", "central-difference"});
-  result.exponential = {integrator["tolerance"].number(), choice_of<integrate::FormChoice>(integrator["form"], {"auto", "matrix", "action"})};
+  result.exponential = {integrator["tolerance"].number(),
+                        choice_of<integrate::FormChoice>(integrator["form"], {"auto", "matrix", "action"})};
   result.substeps = integrator["substeps"].integer();
   if (integrator.has("max_memory")) result.max_memory = io::parse_bytes(integrator["max_memory"].text);
   const bool classical = result.method != Method::exponential;
@@ -107,8 +122,8 @@ Case parse_case(std::string text, const io::Path& path, const std::vector<std::s
     notice(fmt::format("{}: has no effect on the method {}", integrator[key].place(), integrator["method"].text));
   }
 
-  const Reading reading{choice_of<models::ModelType>(root["model"]["type"], {"solid", "heat", "frame", "matrices"}), result.grid,
-                        result.exponential.tolerance, notice};
+  const Reading reading{choice_of<models::ModelType>(root["model"]["type"], {"solid", "heat", "frame", "matrices"}),
+                        result.grid, result.exponential.tolerance, notice};
   result.model = read_model(root, reading);
   result.output = read_output(root, reading);
   result.tree = std::move(root);

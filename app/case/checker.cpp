@@ -29,7 +29,8 @@ std::string number_hint(const std::string& word) {
   if (std::regex_match(lower, comma)) return ": write decimals with a point, not a comma, and no thousands marks";
   if (std::regex_match(lower, special) || !std::isfinite(io::to_real(word).value_or(0))) return ": it must be finite";
   if (std::regex_match(lower, grouped)) return ": write no thousands marks";
-  if (!io::to_real(word) && std::regex_match(lower, unit)) return ": units are not read; give the bare number, in units consistent with the rest";
+  if (!io::to_real(word) && std::regex_match(lower, unit))
+    return ": units are not read; give the bare number, in units consistent with the rest";
   return "";
 }
 
@@ -46,7 +47,8 @@ class Checker {
   void check(Value& value, const Type& type) const {
     if (type.kind == Kind::anything) return;
     if (type.kind == Kind::either) {
-      const auto match = std::find_if(type.items.begin(), type.items.end(), [&](const Type& t) { return accepts_shape(t, value); });
+      const auto match =
+          std::find_if(type.items.begin(), type.items.end(), [&](const Type& t) { return accepts_shape(t, value); });
       return match == type.items.end() ? mismatch(value, type) : check(value, *match);
     }
     if (!accepts_shape(type, value)) mismatch(value, type);
@@ -54,7 +56,9 @@ class Checker {
     if (value.kind == Value::Kind::scalar) return check_scalar(value, type);
     const auto length = double(value.items.size());
     if (length < type.least || length > type.most) {
-      mismatch(value, type, length > type.most && value.items[0].kind == Value::Kind::scalar ? "; decimals take a point, not a comma" : "");
+      mismatch(value, type,
+               length > type.most && value.items[0].kind == Value::Kind::scalar ? "; decimals take a point, not a comma"
+                                                                                : "");
     }
     for (std::size_t k = 0; k < value.items.size(); ++k) {
       Value& item = value.items[k];
@@ -71,17 +75,22 @@ class Checker {
   void check_scalar(Value& value, const Type& type) const {
     const auto number = io::to_real(io::trim(value.text));
     if (type.kind == Kind::number || type.kind == Kind::integer || (type.kind == Kind::formula && number)) {
-      const bool within = number && std::isfinite(*number) &&
-                          (type.open ? *number > type.least && *number < type.most : *number >= type.least && *number <= type.most);
-      if (!within || (type.kind == Kind::integer && *number != std::floor(*number))) mismatch(value, type, number_hint(value.text));
+      const bool within =
+          number && std::isfinite(*number) &&
+          (type.open ? *number > type.least && *number < type.most : *number >= type.least && *number <= type.most);
+      if (!within || (type.kind == Kind::integer && *number != std::floor(*number)))
+        mismatch(value, type, number_hint(value.text));
       // With a point before the exponent, it is a number to readers of YAML 1.1 too.
       value.text = fmt::format("{}", *number + 0.0);
-      if (const auto e = value.text.find('e'); e != std::string::npos && value.text.find('.') == std::string::npos) value.text.insert(e, ".0");
+      if (const auto e = value.text.find('e'); e != std::string::npos && value.text.find('.') == std::string::npos)
+        value.text.insert(e, ".0");
       value.is_number = true;
     } else if (type.kind == Kind::choice || type.kind == Kind::boolean) {
-      const std::vector<std::string> choices = type.kind == Kind::choice ? type.choices : std::vector<std::string>{"true", "false"};
+      const std::vector<std::string> choices =
+          type.kind == Kind::choice ? type.choices : std::vector<std::string>{"true", "false"};
       const std::string lower = io::lower_case(value.text);
-      if (std::count(choices.begin(), choices.end(), lower) == 0) mismatch(value, type, "; did you mean " + io::nearest(lower, choices) + "?");
+      if (std::count(choices.begin(), choices.end(), lower) == 0)
+        mismatch(value, type, "; did you mean " + io::nearest(lower, choices) + "?");
       value.text = lower;
     } else if (io::trim(value.text).empty() || (type.kind == Kind::bytes && !io::parse_bytes(value.text))) {
       mismatch(value, type);
@@ -96,7 +105,8 @@ class Checker {
     std::replace(forward.begin(), forward.end(), '\\', '/');
     const io::Path path = folder_ / (std::filesystem::exists(folder_ / value.text, error) ? value.text : forward);
     if (!std::filesystem::is_regular_file(path, error)) {
-      value.fail(fmt::format("found {}, but there is no file {}; paths are relative to the case file", io::excerpt(value.text), path.string()));
+      value.fail(fmt::format("found {}, but there is no file {}; paths are relative to the case file",
+                             io::excerpt(value.text), path.string()));
     }
     // The folder alone is resolved: a link's own name tells the kind of file.
     value.text = (std::filesystem::canonical(std::filesystem::absolute(path).parent_path()) / path.filename()).string();
@@ -104,10 +114,12 @@ class Checker {
 
   [[nodiscard]] bool applies(const Key& key) const { return (key.models & model_) != 0; }
 
-  [[nodiscard]] std::vector<std::string> valid(const Type& type, const std::vector<std::string>* among = nullptr) const {
+  [[nodiscard]] std::vector<std::string> valid(const Type& type,
+                                               const std::vector<std::string>* among = nullptr) const {
     std::vector<std::string> names;
     for (const Key& key : type.keys) {
-      if (applies(key) && (among == nullptr || std::count(among->begin(), among->end(), key.name) > 0)) names.push_back(key.name);
+      if (applies(key) && (among == nullptr || std::count(among->begin(), among->end(), key.name) > 0))
+        names.push_back(key.name);
     }
     return names;
   }
@@ -120,11 +132,13 @@ class Checker {
     }
     const auto names = valid(type);
     if (elsewhere) {
-      item.fail(fmt::format("a {} model has no {}; the keys here are {}", model_names.at(std::countr_zero(model_)), item.key, io::join(names)));
+      item.fail(fmt::format("a {} model has no {}; the keys here are {}", model_names.at(std::countr_zero(model_)),
+                            item.key, io::join(names)));
     }
     const bool glued = item.kind == Value::Kind::null && item.key.find(':') != std::string::npos;
     item.fail(fmt::format("unknown key {}{}; did you mean {}? The keys here are {}", io::excerpt(item.key),
-                          glued ? " (a colon needs a space after it)" : "", io::nearest(item.key, names), io::join(names)));
+                          glued ? " (a colon needs a space after it)" : "", io::nearest(item.key, names),
+                          io::join(names)));
   }
 
   void check_map(Value& map, const Type& type) const {
@@ -133,19 +147,24 @@ class Checker {
       item.path = path_of(item.key.substr(0, 60));
       const Key& key = key_of(item, type);
       // A heading with nothing under it, as when all its entries are commented out.
-      if (item.kind == Value::Kind::null && map.path.empty() && !key.required) item.kind = key.type.kind == Kind::list ? Value::Kind::list : Value::Kind::map;
+      if (item.kind == Value::Kind::null && map.path.empty() && !key.required)
+        item.kind = key.type.kind == Kind::list ? Value::Kind::list : Value::Kind::map;
       check(item, key.type);
     }
     const auto has = [&](const std::string& name) { return map.has(name); };
     const auto alternatives = valid(type, &type.one_of);
-    if (const auto given = std::count_if(alternatives.begin(), alternatives.end(), has); !alternatives.empty() && given != 1) {
-      map.fail(fmt::format("found {} of the keys {}; expected exactly one", given == 0 ? "none" : std::to_string(given), io::join(alternatives)));
+    if (const auto given = std::count_if(alternatives.begin(), alternatives.end(), has);
+        !alternatives.empty() && given != 1) {
+      map.fail(fmt::format("found {} of the keys {}; expected exactly one", given == 0 ? "none" : std::to_string(given),
+                           io::join(alternatives)));
     }
     for (const Key& key : type.keys) {
       if (!applies(key)) continue;
       const bool belongs = key.beside.empty() || std::any_of(key.beside.begin(), key.beside.end(), has);
-      if (has(key.name) && !belongs) map[key.name].fail("this key goes only with " + io::join(valid(type, &key.beside), " or "));
-      if (belongs && key.required && !has(key.name)) map.fail(fmt::format("the key {} is missing; expected {}", key.name, describe(key.type)));
+      if (has(key.name) && !belongs)
+        map[key.name].fail("this key goes only with " + io::join(valid(type, &key.beside), " or "));
+      if (belongs && key.required && !has(key.name))
+        map.fail(fmt::format("the key {} is missing; expected {}", key.name, describe(key.type)));
       if (!belongs || key.fallback.empty()) continue;
       Value fallback = parse_yaml(key.fallback, *map.source);
       fallback.key = key.name;
@@ -165,7 +184,8 @@ class Checker {
 }  // namespace
 
 void check_case(Value& root, const io::Path& folder) {
-  if (root.kind != Value::Kind::map) root.fail(fmt::format("found {}; expected a case: keys such as model, mesh and time", found(root)));
+  if (root.kind != Value::Kind::map)
+    root.fail(fmt::format("found {}; expected a case: keys such as model, mesh and time", found(root)));
   // The type decides which keys there are. Without a valid one, checking stops at the latest when it gets there.
   unsigned model = every_model;
   const Value* const type = root.has("model") ? root["model"].find("type") : nullptr;
@@ -175,7 +195,8 @@ void check_case(Value& root, const io::Path& folder) {
   if (model == every_model) {
     std::erase_if(root.items, [](const Value& item) {
       const auto& keys = case_schema().keys;
-      return item.key != "model" && std::any_of(keys.begin(), keys.end(), [&](const Key& key) { return key.name == item.key; });
+      return item.key != "model" &&
+             std::any_of(keys.begin(), keys.end(), [&](const Key& key) { return key.name == item.key; });
     });
     model = solid;
     if (type != nullptr) std::erase_if(root.find("model")->items, [](const Value& item) { return item.key != "type"; });

@@ -17,7 +17,9 @@ const Type boolean{Kind::boolean};
 
 Type integer(double least, double most) { return {Kind::integer, least, most}; }
 Type choice(Names names) { return {.kind = Kind::choice, .choices = std::move(names)}; }
-Type list(Type item, double least = 0, double most = HUGE_VAL) { return {Kind::list, least, most, false, {}, {std::move(item)}}; }
+Type list(Type item, double least = 0, double most = HUGE_VAL) {
+  return {Kind::list, least, most, false, {}, {std::move(item)}};
+}
 Type named(Type item) { return {.kind = Kind::named, .items = {std::move(item)}}; }
 Type either(Type a, Type b) { return {.kind = Kind::either, .items = {std::move(a), std::move(b)}}; }
 Type map(std::vector<Key> keys, Names one_of = {}, std::string title = "") {
@@ -50,90 +52,114 @@ Key amplitude() {
                          by_default("0", key("phase", number, "In degrees."))});
   const Type ricker = map({required(key("frequency", positive, "The peak frequency f.")),
                            key("delay", not_negative, "The time of the peak; by default 1.5/f.")});
-  return key("amplitude",
-             map({key("table", list(list(number, 2, 2), 1),
-                      "Points [time, value]. Linear between them, the end values held outside; a time given twice is a jump."),
-                  key("sine", sine, "sin(2π·frequency·t + phase)."),
-                  key("ricker", ricker, "The wavelet (1 − 2s²)·exp(−s²), with s = π·f·(t − delay)."),
-                  key("expression", formula, "A formula in t, followed piecewise to the tolerance."),
-                  key("file", path, "A PEER .AT2 record, or text with time and value, or with values alone. Linear between samples, zero outside."),
-                  beside({"file"}, key("step", positive, "The time between the samples of a file that has values alone; the first is at t = 0.")),
-                  beside({"file"}, key("column", integer(2, 1000), "The column of the values, where a file has more than two. The first is the time.")),
-                  key("scale", number, "Multiplies the amplitude. Required where a record says that it is in g.")},
-                 {"table", "sine", "ricker", "expression", "file"}, "amplitude"),
-             "How it varies in time. Without one it is 1 from t = 0 on.");
+  return key(
+      "amplitude",
+      map({key("table", list(list(number, 2, 2), 1),
+               "Points [time, value]. Linear between them, the end values held outside; a time given twice is a jump."),
+           key("sine", sine, "sin(2π·frequency·t + phase)."),
+           key("ricker", ricker, "The wavelet (1 − 2s²)·exp(−s²), with s = π·f·(t − delay)."),
+           key("expression", formula, "A formula in t, followed piecewise to the tolerance."),
+           key("file", path,
+               "A PEER .AT2 record, or text with time and value, or with values alone. Linear between samples, zero "
+               "outside."),
+           beside({"file"},
+                  key("step", positive,
+                      "The time between the samples of a file that has values alone; the first is at t = 0.")),
+           beside({"file"}, key("column", integer(2, 1000),
+                                "The column of the values, where a file has more than two. The first is the time.")),
+           key("scale", number, "Multiplies the amplitude. Required where a record says that it is in g.")},
+          {"table", "sine", "ricker", "expression", "file"}, "amplitude"),
+      "How it varies in time. Without one it is 1 from t = 0 on.");
 }
 
 Type damping() {
   return map({key("mass", not_negative, "α in C = α·M + β·K."), key("stiffness", not_negative, "β."),
               key("ratio", {Kind::number, 0, 1}, "Instead of both: the fraction of critical damping, such as 0.02."),
-              beside({"ratio"}, required(key("frequencies", list(positive, 2, 2), "The two frequencies that get that ratio, in cycles per unit of time.")))},
+              beside({"ratio"}, required(key("frequencies", list(positive, 2, 2),
+                                             "The two frequencies that get that ratio, in cycles per unit of time.")))},
              {}, "damping");
 }
 
 Type model() {
-  return map({required(key("type", choice({"solid", "heat", "frame", "matrices"}), "The kind of model.")),
-              key("plane", choice({"stress", "strain", "axisymmetric"}), "Required in 2D. In axisymmetry x is the radius and y the axis.", solid),
-              key("plane", choice({"axisymmetric"}), "Makes a 2D mesh the section of a body of revolution about y.", heat),
-              key("thickness", positive, "Of a plane 2D model; by default 1.", solid | heat),
-              key("area", positive, "The cross-section of a 1D model; by default 1.", solid | heat),
-              required(key("mass", path, "Matrix Market: diagonal, or one column. Rows without mass are condensed.", matrices)),
-              required(key("stiffness", path, "Matrix Market: symmetric.", matrices)),
-              key("damping", path, "Matrix Market: symmetric. Rayleigh damping adds to it.", matrices)});
+  return map(
+      {required(key("type", choice({"solid", "heat", "frame", "matrices"}), "The kind of model.")),
+       key("plane", choice({"stress", "strain", "axisymmetric"}),
+           "Required in 2D. In axisymmetry x is the radius and y the axis.", solid),
+       key("plane", choice({"axisymmetric"}), "Makes a 2D mesh the section of a body of revolution about y.", heat),
+       key("thickness", positive, "Of a plane 2D model; by default 1.", solid | heat),
+       key("area", positive, "The cross-section of a 1D model; by default 1.", solid | heat),
+       required(
+           key("mass", path, "Matrix Market: diagonal, or one column. Rows without mass are condensed.", matrices)),
+       required(key("stiffness", path, "Matrix Market: symmetric.", matrices)),
+       key("damping", path, "Matrix Market: symmetric. Rayleigh damping adds to it.", matrices)});
 }
 
 Type mesh() {
-  const Type box = map({required(key("size", list(positive, 1, 3), "The lengths of the sides. One corner is at the origin.")),
-                        required(key("cells", list(integer(1, 3e8), 1, 3), "The cells along each side."))});
+  const Type box =
+      map({required(key("size", list(positive, 1, 3), "The lengths of the sides. One corner is at the origin.")),
+           required(key("cells", list(integer(1, 3e8), 1, 3), "The cells along each side."))});
   const Type node_number = integer(1, 1e9);
-  return map({key("box", box, "A line, rectangle or brick of equal cells.", solid | heat),
-              key("file", path, "Gmsh .msh, Abaqus or CalculiX .inp, or VTK .vtu."),
-              key("nodes", list(list(number, 3, 3), 2), "The joints of a frame that is typed here. They count from 1.", frame),
-              beside({"nodes"}, required(key("members", named(list(list(node_number, 2, 2), 1)), "For each region, its members as pairs of nodes.", frame))),
-              beside({"nodes"}, key("node_sets", named(list(node_number, 1)), "For each region, its nodes.", frame)),
-              by_default("1", key("scale", positive, "Multiplies the mesh's coordinates. Points elsewhere in the case are in the scaled units.")),
-              key("degree", integer(1, 8), "Makes lines, quads and hexes Gauss-Lobatto spectral elements; by default the mesh's own.", solid | heat)},
-             {"box", "file", "nodes"});
+  return map(
+      {key("box", box, "A line, rectangle or brick of equal cells.", solid | heat),
+       key("file", path, "Gmsh .msh, Abaqus or CalculiX .inp, or VTK .vtu."),
+       key("nodes", list(list(number, 3, 3), 2), "The joints of a frame that is typed here. They count from 1.", frame),
+       beside({"nodes"}, required(key("members", named(list(list(node_number, 2, 2), 1)),
+                                      "For each region, its members as pairs of nodes.", frame))),
+       beside({"nodes"}, key("node_sets", named(list(node_number, 1)), "For each region, its nodes.", frame)),
+       by_default("1", key("scale", positive,
+                           "Multiplies the mesh's coordinates. Points elsewhere in the case are in the scaled units.")),
+       key("degree", integer(1, 8),
+           "Makes lines, quads and hexes Gauss-Lobatto spectral elements; by default the mesh's own.", solid | heat)},
+      {"box", "file", "nodes"});
 }
 
 Type material() {
-  return map({required(region("The cells. Each cell has exactly one material.")),
-              required(key("density", positive, "Mass per volume.")),
-              required(key("young", positive, "Young's modulus.", solid | frame)),
-              key("poisson", {Kind::number, -1, 0.5, true}, "Poisson's ratio. Only rods and bars do without.", solid | frame),
-              key("damping", damping(), "For these cells, instead of the case's.", solid | frame),
-              required(key("conductivity", positive, "k.", heat)),
-              required(key("specific_heat", positive, "c, per mass.", heat)),
-              by_default("0", key("flux_lag", not_negative, "τq. With 0, Fourier's law holds.", heat)),
-              by_default("0", key("gradient_lag", not_negative, "τT. With 0, Cattaneo and Vernotte's law holds. Needs a flux_lag.", heat))});
+  return map(
+      {required(region("The cells. Each cell has exactly one material.")),
+       required(key("density", positive, "Mass per volume.")),
+       required(key("young", positive, "Young's modulus.", solid | frame)),
+       key("poisson", {Kind::number, -1, 0.5, true}, "Poisson's ratio. Only rods and bars do without.", solid | frame),
+       key("damping", damping(), "For these cells, instead of the case's.", solid | frame),
+       required(key("conductivity", positive, "k.", heat)),
+       required(key("specific_heat", positive, "c, per mass.", heat)),
+       by_default("0", key("flux_lag", not_negative, "τq. With 0, Fourier's law holds.", heat)),
+       by_default("0", key("gradient_lag", not_negative,
+                           "τT. With 0, Cattaneo and Vernotte's law holds. Needs a flux_lag.", heat))});
 }
 
 Type section() {
   const Type pair = list(positive, 2, 2);
   const Key diameter = required(key("diameter", positive, "The outer diameter."));
-  const Type rectangle = map({required(key("width", positive, "Along local y.")), required(key("height", positive, "Along local z."))});
-  return map({required(region("The members. Each has exactly one section.")),
-              required(key("type", choice({"truss", "beam"}), "A truss member carries axial force alone.")),
-              key("area", positive, "Of a general section."),
-              beside({"area"}, key("iy", positive, "The second moment for bending about local y. Beams need it.")),
-              beside({"area"}, key("iz", positive, "The same about local z.")),
-              beside({"area"}, key("torsion", positive, "Saint-Venant's torsion constant. Beams need it.")),
-              beside({"area"}, key("fibre", pair, "The distances of the outermost fibre along local y and z. Without them there are no bending stresses.")),
-              key("rectangle", rectangle, "A solid rectangle."),
-              key("circle", map({diameter}), "A solid circle."),
-              key("tube", map({diameter, required(key("thickness", positive, "Of the wall."))}), "A round tube."),
-              key("shear_area", pair, "For shear along local y and z. Makes it a Timoshenko beam."),
-              beside({"rectangle", "circle", "tube"}, key("shear", boolean, "Makes it a Timoshenko beam with the shape's own shear areas.")),
-              key("z_axis", list(number, 3, 3), "A direction in the local x-z plane; by default global z. Local x runs from the first node to the second."),
-              key("subdivide", integer(1, 10000), "Cuts each beam into this many pieces; by default 1.")},
-             {"area", "rectangle", "circle", "tube"});
+  const Type rectangle =
+      map({required(key("width", positive, "Along local y.")), required(key("height", positive, "Along local z."))});
+  return map(
+      {required(region("The members. Each has exactly one section.")),
+       required(key("type", choice({"truss", "beam"}), "A truss member carries axial force alone.")),
+       key("area", positive, "Of a general section."),
+       beside({"area"}, key("iy", positive, "The second moment for bending about local y. Beams need it.")),
+       beside({"area"}, key("iz", positive, "The same about local z.")),
+       beside({"area"}, key("torsion", positive, "Saint-Venant's torsion constant. Beams need it.")),
+       beside({"area"}, key("fibre", pair,
+                            "The distances of the outermost fibre along local y and z. Without them there are no "
+                            "bending stresses.")),
+       key("rectangle", rectangle, "A solid rectangle."), key("circle", map({diameter}), "A solid circle."),
+       key("tube", map({diameter, required(key("thickness", positive, "Of the wall."))}), "A round tube."),
+       key("shear_area", pair, "For shear along local y and z. Makes it a Timoshenko beam."),
+       beside({"rectangle", "circle", "tube"},
+              key("shear", boolean, "Makes it a Timoshenko beam with the shape's own shear areas.")),
+       key("z_axis", list(number, 3, 3),
+           "A direction in the local x-z plane; by default global z. Local x runs from the first node to the second."),
+       key("subdivide", integer(1, 10000), "Cuts each beam into this many pieces; by default 1.")},
+      {"area", "rectangle", "circle", "tube"});
 }
 
 Type attachment(const std::string& name, const std::string& meaning, bool connects) {
-  Type type = map({region("At each node of the region."), key("at", point, "At the nearest node."),
-                   required(key(name, either(not_negative, list(not_negative, 1, 6)),
-                                meaning + " One number for all translations, or one for each; in a frame, three more for the rotations."))},
-                  {"region", "at"});
+  Type type = map(
+      {region("At each node of the region."), key("at", point, "At the nearest node."),
+       required(key(
+           name, either(not_negative, list(not_negative, 1, 6)),
+           meaning + " One number for all translations, or one for each; in a frame, three more for the rotations."))},
+      {"region", "at"});
   if (connects) type.keys.push_back(key("to", point, "The nearest node is the other end; by default the ground is."));
   return type;
 }
@@ -141,16 +167,20 @@ Type attachment(const std::string& name, const std::string& meaning, bool connec
 Type constraint() {
   std::vector<Key> components;
   for (const std::string name : {"x", "y", "z", "rx", "ry", "rz"}) {
-    components.push_back(key(name, formula, name.size() == 1 ? "Along " + name + "." : "About " + name.substr(1) + ", in radians.",
+    components.push_back(key(name, formula,
+                             name.size() == 1 ? "Along " + name + "." : "About " + name.substr(1) + ", in radians.",
                              name.size() == 1 ? solid | frame : frame));
   }
-  return map({region("The nodes."), key("at", point, "The nearest node."),
-              key("fix", list(choice({"x", "y", "z", "rx", "ry", "rz"}), 1, 6), "The components that are held at zero.", solid | frame),
-              key("displacement", map(components), "The components that are moved, each times the amplitude.", solid | frame),
-              key("temperature", formula, "Held, times the amplitude.", heat),
-              beside({"displacement", "temperature"}, amplitude()),
-              beside({"region"}, key("absorbing", boolean, "Lysmer's dashpots on the region's faces, which let waves leave.", solid))},
-             {"region", "at"});
+  return map(
+      {region("The nodes."), key("at", point, "The nearest node."),
+       key("fix", list(choice({"x", "y", "z", "rx", "ry", "rz"}), 1, 6), "The components that are held at zero.",
+           solid | frame),
+       key("displacement", map(components), "The components that are moved, each times the amplitude.", solid | frame),
+       key("temperature", formula, "Held, times the amplitude.", heat),
+       beside({"displacement", "temperature"}, amplitude()),
+       beside({"region"},
+              key("absorbing", boolean, "Lysmer's dashpots on the region's faces, which let waves leave.", solid))},
+      {"region", "at"});
 }
 
 Type load() {
@@ -169,37 +199,46 @@ Type load() {
               key("line_load", three, "Force per length along members, in global axes.", frame),
               key("gravity", list(number, 1, 3), "g: the force is M·g.", solid | frame),
               key("gravity", rows, "The same, with a number for each row.", matrices),
-              key("ground_acceleration", list(number, 1, 3), "r: the force is −M·r·a(t), and results are relative to the ground.", solid | frame),
+              key("ground_acceleration", list(number, 1, 3),
+                  "r: the force is −M·r·a(t), and results are relative to the ground.", solid | frame),
               key("ground_acceleration", rows, "The same, with a number for each row.", matrices),
               key("flux", formula, "Heat per area and time through faces; positive heats the body.", heat),
               key("source", formula, "Heat per volume and time in cells.", heat),
-              key("convection", convection, "On faces.", heat),
-              key("power", formula, "Heat per time at nodes.", heat),
+              key("convection", convection, "On faces.", heat), key("power", formula, "Heat per time at nodes.", heat),
               amplitude()},
-             {"traction", "pressure", "force", "moment", "line_load", "gravity", "ground_acceleration", "flux", "source", "convection", "power"},
+             {"traction", "pressure", "force", "moment", "line_load", "gravity", "ground_acceleration", "flux",
+              "source", "convection", "power"},
              "load");
 }
 
 Type initial() {
   const Type field = list(formula, 1, 6);
-  return map({key("displacement", field, "A value for each component.", solid | frame),
-              key("velocity", field, "Likewise.", solid | frame),
-              key("displacement", rows, "A number for each row, or a Matrix Market column.", matrices),
-              key("velocity", rows, "Likewise.", matrices),
-              key("equilibrium", list(load()),
-                  "Instead of a displacement: start from static equilibrium under these loads, without amplitudes, and the "
-                  "supports as they are at t = 0. A load that is to stay is listed under loads as well.", structures),
-              by_default("0", key("temperature", formula, "At t = 0.", heat)),
-              key("heat_flux", list(formula, 1, 3), "At t = 0, in materials with a flux_lag; by default zero.", heat)});
+  return map(
+      {key("displacement", field, "A value for each component.", solid | frame),
+       key("velocity", field, "Likewise.", solid | frame),
+       key("displacement", rows, "A number for each row, or a Matrix Market column.", matrices),
+       key("velocity", rows, "Likewise.", matrices),
+       key("equilibrium", list(load()),
+           "Instead of a displacement: start from static equilibrium under these loads, without amplitudes, and the "
+           "supports as they are at t = 0. A load that is to stay is listed under loads as well.",
+           structures),
+       by_default("0", key("temperature", formula, "At t = 0.", heat)),
+       key("heat_flux", list(formula, 1, 3), "At t = 0, in materials with a flux_lag; by default zero.", heat)});
 }
 
 Type integrator() {
-  return map({by_default("exponential", key("method", choice({"exponential", "newmark", "central-difference"}), "The time integrator.")),
-              by_default("auto", key("form", choice({"auto", "matrix", "action"}), "Whether the exponential is stored, or applied as a polynomial.")),
-              by_default("1e-8", key("tolerance", {Kind::number, 1e-16, 0.1},
-                                     "Bounds the exponential method's error over the whole run, relative to the response's peak.")),
-              key("max_memory", {Kind::bytes}, "For each rank, beyond the assembled model; by default 80 % of what is available."),
-              by_default("1", key("substeps", integer(1, 1e9), "For the two classical methods: their step is time.step/substeps."))});
+  return map(
+      {by_default("exponential",
+                  key("method", choice({"exponential", "newmark", "central-difference"}), "The time integrator.")),
+       by_default("auto", key("form", choice({"auto", "matrix", "action"}),
+                              "Whether the exponential is stored, or applied as a polynomial.")),
+       by_default("1e-8",
+                  key("tolerance", {Kind::number, 1e-16, 0.1},
+                      "Bounds the exponential method's error over the whole run, relative to the response's peak.")),
+       key("max_memory", {Kind::bytes},
+           "For each rank, beyond the assembled model; by default 80 % of what is available."),
+       by_default(
+           "1", key("substeps", integer(1, 1e9), "For the two classical methods: their step is time.step/substeps."))});
 }
 
 Type output() {
@@ -211,31 +250,40 @@ Type output() {
   const Type probe = map({required(key("name", text, "Heads its columns in probes.csv.")),
                           quantity(motion, {"stress", "reaction"}, solid),
                           quantity(motion, {"rotation", "stress", "force", "reaction"}, frame),
-                          quantity(motion, {}, matrices),
-                          quantity({"temperature", "heat_flux", "reaction"}, {}, heat),
+                          quantity(motion, {}, matrices), quantity({"temperature", "heat_flux", "reaction"}, {}, heat),
                           key("at", point, "Interpolated in the cell. For a reaction, the nearest node.", meshed),
                           region("For a reaction, the supports to sum over. Beside at, the cells to choose from."),
                           required(key("dof", integer(1, 1e9), "The row, counted from 1.", matrices))});
   const Type every = integer(0, 1e9);
-  return map({by_default("{}", key("fields", map({key("every", every, "Steps between frames; 0 writes none. By default about 100 frames.")}),
-                                   "The ParaView series. Imported matrices have none.")),
-              by_default("{}", key("checkpoint", map({by_default("0", key("every", every, "Steps between checkpoints; 0 means every five minutes."))}),
-                                   "One is also written at the end, and on Ctrl-C or SIGTERM.")),
-              key("probes", list(probe), "Histories at points.")});
+  return map(
+      {by_default("{}",
+                  key("fields",
+                      map({key("every", every, "Steps between frames; 0 writes none. By default about 100 frames.")}),
+                      "The ParaView series. Imported matrices have none.")),
+       by_default("{}", key("checkpoint",
+                            map({by_default(
+                                "0", key("every", every, "Steps between checkpoints; 0 means every five minutes."))}),
+                            "One is also written at the end, and on Ctrl-C or SIGTERM.")),
+       key("probes", list(probe), "Histories at points.")});
 }
 
 Type whole_case() {
-  const Type time = map({required(key("end", positive, "When the run ends.")),
-                         required(key("step", positive, "The time between results. If end is no multiple of it, the last step is shorter."))});
+  const Type time =
+      map({required(key("end", positive, "When the run ends.")),
+           required(key("step", positive,
+                        "The time between results. If end is no multiple of it, the last step is shorter."))});
   return map({required(key("model", model(), "What is modelled.")),
               required(key("mesh", mesh(), "Its geometry.", meshed)),
               required(key("materials", list(material(), 1), "Its materials.", meshed)),
               required(key("sections", list(section(), 1), "The members' cross-sections.", frame)),
               key("masses", list(attachment("mass", "The mass.", false)), "Point masses.", solid | frame),
-              key("springs", list(attachment("stiffness", "Force per displacement.", true)), "Springs along the global axes.", solid | frame),
-              key("dashpots", list(attachment("damping", "Force per velocity.", true)), "Dashpots along the global axes.", solid | frame),
+              key("springs", list(attachment("stiffness", "Force per displacement.", true)),
+                  "Springs along the global axes.", solid | frame),
+              key("dashpots", list(attachment("damping", "Force per velocity.", true)),
+                  "Dashpots along the global axes.", solid | frame),
               key("damping", damping(), "Rayleigh damping.", structures),
-              key("constraints", list(constraint()), "Supports and prescribed temperatures. Where two disagree, the later holds.", meshed),
+              key("constraints", list(constraint()),
+                  "Supports and prescribed temperatures. Where two disagree, the later holds.", meshed),
               key("loads", list(load()), "The loads."),
               by_default("{}", key("initial", initial(), "The state at t = 0; by default at rest.")),
               required(key("time", time, "The times of the results.")),

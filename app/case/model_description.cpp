@@ -24,14 +24,17 @@ Point point(const Value& value) {
 
 Placed<std::string> region(const Value& owner) { return {owner["region"].text, owner["region"].place()}; }
 
-Formula formula(const Value& value) { return value.is_number ? Formula(value.number()) : Formula(value.text, "xyz", value.place()); }
+Formula formula(const Value& value) {
+  return value.is_number ? Formula(value.number()) : Formula(value.text, "xyz", value.place());
+}
 
 /// One value, a list of them, or for imported matrices a file with one column or row.
 std::vector<Formula> formulas(const Value& value, const Reading& reading) {
   std::vector<Formula> result;
   if (value.kind == Value::Kind::scalar && reading.type == ModelType::matrices) {
     const Csr column = sparse::read_real_matrix_market(value.text, reading.notice);
-    if (std::min(column.rows, column.columns) != 1) value.fail(fmt::format("{} is {} x {}; expected one column", value.text, column.rows, column.columns));
+    if (std::min(column.rows, column.columns) != 1)
+      value.fail(fmt::format("{} is {} x {}; expected one column", value.text, column.rows, column.columns));
     result.resize(std::max(column.rows, column.columns));
     sparse::for_entries(column, [&](Index i, Index j, double entry) { result[i + j] = Formula(entry); });
   } else if (value.kind == Value::Kind::scalar) {
@@ -43,7 +46,8 @@ std::vector<Formula> formulas(const Value& value, const Reading& reading) {
 
 Rayleigh read_damping(const Value& value) {
   if (!value.has("ratio")) return {value.number_or("mass", 0), value.number_or("stiffness", 0)};
-  if (value.has("mass") || value.has("stiffness")) value.fail("give either mass and stiffness, or ratio and frequencies");
+  if (value.has("mass") || value.has("stiffness"))
+    value.fail("give either mass and stiffness, or ratio and frequencies");
   const double first = 2 * std::numbers::pi * value["frequencies"].items[0].number();
   const double second = 2 * std::numbers::pi * value["frequencies"].items[1].number();
   const double stiffness = 2 * value["ratio"].number() / (first + second);
@@ -54,7 +58,8 @@ TypedFrame read_typed_frame(const Value& mesh) {
   TypedFrame frame;
   for (const Value& node : mesh["nodes"].items) frame.nodes.push_back(point(node));
   for (const Value& group : mesh["members"].items) {
-    for (const Value& ends : group.items) frame.members[group.key].push_back({{ends.items[0].integer(), ends.items[1].integer()}, ends.place()});
+    for (const Value& ends : group.items)
+      frame.members[group.key].push_back({{ends.items[0].integer(), ends.items[1].integer()}, ends.place()});
   }
   if (frame.members.empty()) mesh["members"].fail("there are no members");
   for (const Value& group : mesh.list("node_sets")) {
@@ -72,7 +77,8 @@ MeshDescription read_mesh(const Value& value) {
     mesh.box = {numbers((*box)["size"])};
     for (const Value& cells : (*box)["cells"].items) mesh.box->cells.push_back(cells.integer());
     if (mesh.box->size.size() != mesh.box->cells.size()) {
-      box->fail(fmt::format("size has {} numbers and cells has {}; expected as many of each", mesh.box->size.size(), mesh.box->cells.size()));
+      box->fail(fmt::format("size has {} numbers and cells has {}; expected as many of each", mesh.box->size.size(),
+                            mesh.box->cells.size()));
     }
   }
   return mesh;
@@ -89,23 +95,32 @@ Material read_material(const Value& value) {
   if (value.has("poisson")) material.poisson = value["poisson"].number();
   if (value.has("damping")) material.damping = read_damping(value["damping"]);
   if (material.gradient_lag > 0 && material.flux_lag == 0) {
-    value["gradient_lag"].fail("a gradient_lag needs a flux_lag above 0: without one the heat capacity matrix is not diagonal, as the method needs it");
+    value["gradient_lag"].fail(
+        "a gradient_lag needs a flux_lag above 0: without one the heat capacity matrix is not diagonal, as the method "
+        "needs it");
   }
   return material;
 }
 
 Section read_section(const Value& value) {
   Section section{.region = region(value), .is_beam = value["type"].text == "beam", .area = value.number_or("area", 0)};
-  const auto pair = [&](const char* key) { return std::array{value[key].items[0].number(), value[key].items[1].number()}; };
-  if (const Value* shape = value.find("rectangle")) set_rectangle(section, (*shape)["width"].number(), (*shape)["height"].number());
+  const auto pair = [&](const char* key) {
+    return std::array{value[key].items[0].number(), value[key].items[1].number()};
+  };
+  if (const Value* shape = value.find("rectangle"))
+    set_rectangle(section, (*shape)["width"].number(), (*shape)["height"].number());
   if (const Value* shape = value.has("tube") ? value.find("tube") : value.find("circle")) {
     const double diameter = (*shape)["diameter"].number();
     const double thickness = shape->number_or("thickness", diameter / 2);
-    if (thickness > diameter / 2) (*shape)["thickness"].fail(fmt::format("found {}; expected at most half the diameter, {}", thickness, diameter / 2));
+    if (thickness > diameter / 2)
+      (*shape)["thickness"].fail(
+          fmt::format("found {}; expected at most half the diameter, {}", thickness, diameter / 2));
     set_tube(section, diameter, thickness);
   }
   for (const char* key : {"iy", "iz", "torsion", "fibre", "shear_area", "shear", "z_axis", "subdivide"}) {
-    if (!section.is_beam && value.has(key)) value[key].fail("a truss member carries axial force alone, and has no use for this; remove it, or say type: beam");
+    if (!section.is_beam && value.has(key))
+      value[key].fail(
+          "a truss member carries axial force alone, and has no use for this; remove it, or say type: beam");
   }
   if (!section.is_beam) return section;
   if (value.has("area")) {
@@ -133,30 +148,46 @@ std::vector<Attachment> read_attachments(const Value& root, const char* list, co
 }
 
 Constraint read_constraint(const Value& value, const Reading& reading) {
-  Constraint constraint{value.place(), read_target(value), {}, read_amplitude(value, reading), value.has("absorbing") && value["absorbing"].text == "true"};
+  Constraint constraint{value.place(),
+                        read_target(value),
+                        {},
+                        read_amplitude(value, reading),
+                        value.has("absorbing") && value["absorbing"].text == "true"};
   const auto set = [&](const Value& where, const std::string& name, Formula given) {
-    auto& component = constraint.value.at(std::find(component_names.begin(), component_names.end(), name) - component_names.begin());
+    auto& component =
+        constraint.value.at(std::find(component_names.begin(), component_names.end(), name) - component_names.begin());
     if (component) where.fail("the component " + name + " is given twice");
     component = std::move(given);
   };
   for (const Value& item : value.list("fix")) set(item, item.text, Formula(0));
   for (const Value& item : value.list("displacement")) set(item, item.key, formula(item));
   if (value.has("temperature")) set(value, "x", formula(value["temperature"]));
-  const bool holds = std::any_of(constraint.value.begin(), constraint.value.end(), [](const auto& c) { return c.has_value(); });
-  if (holds && constraint.absorbing) value.fail("a boundary is either held or absorbing; make two entries if it is both in part");
+  const bool holds =
+      std::any_of(constraint.value.begin(), constraint.value.end(), [](const auto& c) { return c.has_value(); });
+  if (holds && constraint.absorbing)
+    value.fail("a boundary is either held or absorbing; make two entries if it is both in part");
   if (!holds && !value.has("absorbing")) {
-    value.fail(fmt::format("nothing is constrained; expected {}", reading.type == ModelType::heat ? "temperature" : "fix or displacement"));
+    value.fail(fmt::format("nothing is constrained; expected {}",
+                           reading.type == ModelType::heat ? "temperature" : "fix or displacement"));
   }
   return constraint;
 }
 
 LoadDescription read_load(const Value& value, const Reading& reading) {
-  constexpr std::array kinds{"traction", "pressure", "force", "moment", "line_load", "gravity", "ground_acceleration", "flux", "source", "convection", "power"};
+  constexpr std::array kinds{
+      "traction", "pressure", "force",      "moment", "line_load", "gravity", "ground_acceleration",
+      "flux",     "source",   "convection", "power"};
   const auto* const kind = std::find_if(kinds.begin(), kinds.end(), [&](const char* name) { return value.has(name); });
   const Value& given = value[*kind];
-  LoadDescription load{given.place(), static_cast<LoadKind>(kind - kinds.begin()), read_target(value), {}, read_amplitude(value, reading)};
-  load.value = load.kind == LoadKind::convection ? std::vector{formula(given["coefficient"]), formula(given["ambient"])} : formulas(given, reading);
-  const bool everywhere = load.kind == LoadKind::gravity || load.kind == LoadKind::ground_acceleration || reading.type == ModelType::matrices;
+  LoadDescription load{given.place(),
+                       static_cast<LoadKind>(kind - kinds.begin()),
+                       read_target(value),
+                       {},
+                       read_amplitude(value, reading)};
+  load.value = load.kind == LoadKind::convection ? std::vector{formula(given["coefficient"]), formula(given["ambient"])}
+                                                 : formulas(given, reading);
+  const bool everywhere = load.kind == LoadKind::gravity || load.kind == LoadKind::ground_acceleration ||
+                          reading.type == ModelType::matrices;
   if (!everywhere && value.has("region") == value.has("at")) {
     const bool nodal = load.kind == LoadKind::force || load.kind == LoadKind::moment || load.kind == LoadKind::power;
     value.fail(fmt::format("{} needs {}", *kind, nodal ? "either a region or at" : "a region"));
@@ -165,14 +196,18 @@ LoadDescription read_load(const Value& value, const Reading& reading) {
 }
 
 Initial read_initial(const Value& value, const Reading& reading) {
-  const auto field = [&](const char* key) { return value.has(key) ? Initial::Field{formulas(value[key], reading), value[key].place()} : Initial::Field{}; };
+  const auto field = [&](const char* key) {
+    return value.has(key) ? Initial::Field{formulas(value[key], reading), value[key].place()} : Initial::Field{};
+  };
   Initial initial{field("displacement"), field("velocity"), field("temperature"), field("heat_flux")};
   if (!value.has("equilibrium")) return initial;
-  if (value.has("displacement")) value["equilibrium"].fail("the equilibrium sets the displacement; give one or the other");
+  if (value.has("displacement"))
+    value["equilibrium"].fail("the equilibrium sets the displacement; give one or the other");
   initial.equilibrium = {{}, value["equilibrium"].place()};
   for (const Value& load : value["equilibrium"].items) {
     if (load.has("amplitude")) load["amplitude"].fail("a static load has no amplitude");
-    if (load.has("ground_acceleration")) load["ground_acceleration"].fail("the ground is at rest before t = 0; for a static acceleration use gravity");
+    if (load.has("ground_acceleration"))
+      load["ground_acceleration"].fail("the ground is at rest before t = 0; for a static acceleration use gravity");
     initial.equilibrium->value.push_back(read_load(load, reading));
   }
   return initial;

@@ -16,13 +16,17 @@ using Json = nlohmann::ordered_json;
 std::string range(const Type& type) {
   const bool below = std::isfinite(type.least);
   const bool above = std::isfinite(type.most);
-  if (below && above) return fmt::format(fmt::runtime(type.open ? " above {:g} and below {:g}" : " from {:g} to {:g}"), type.least, type.most);
+  if (below && above)
+    return fmt::format(fmt::runtime(type.open ? " above {:g} and below {:g}" : " from {:g} to {:g}"), type.least,
+                       type.most);
   return below ? fmt::format(fmt::runtime(type.open ? " above {:g}" : " of at least {:g}"), type.least) : "";
 }
 
 std::string length(const Type& type) {
   if (type.least == type.most) return fmt::format(" of {}", type.least);
-  return std::isfinite(type.most) ? fmt::format(" of {} to {}", type.least, type.most) : type.least > 0 ? fmt::format(" of at least {}", type.least) : "";
+  return std::isfinite(type.most) ? fmt::format(" of {} to {}", type.least, type.most)
+         : type.least > 0         ? fmt::format(" of at least {}", type.least)
+                                  : "";
 }
 
 /// The map within a type, if there is one, and what is added to the key's name to head its section.
@@ -40,18 +44,24 @@ std::string models_of(unsigned models) {
   return models == every_model ? "all" : io::join(names);
 }
 
-void add_section(const std::string& heading, const Type& map, unsigned models, std::set<std::string>& done, std::string& page) {
+void add_section(const std::string& heading, const Type& map, unsigned models, std::set<std::string>& done,
+                 std::string& page) {
   if (!done.insert(heading).second) return;
   page += fmt::format("\n## {}\n\n", heading.empty() ? "The top level" : heading);
   if (!map.one_of.empty()) page += fmt::format("Exactly one of `{}`.\n\n", io::join(map.one_of, "`, `"));
   page += "| key | value | default | models | meaning |\n| --- | --- | --- | --- | --- |\n";
   for (const Key& key : map.keys) {
     const Type* const inner = inner_map(key.type).first;
-    const std::string value = inner != nullptr && !inner->title.empty()
-                                  ? fmt::format("{}[{}](#{})", inner == &key.type ? "see " : "a list, each a ", inner->title, inner->title)
-                                  : describe(key.type);
-    const std::string only = key.beside.empty() || key.beside.size() > 3 ? "" : " Only with `" + io::join(key.beside, "` or `") + "`.";
-    page += fmt::format("| `{}` | {} | {} | {} | {}{} |\n", key.name, value, key.required ? "required" : key.fallback == "{}" ? "" : key.fallback,
+    const std::string value =
+        inner != nullptr && !inner->title.empty()
+            ? fmt::format("{}[{}](#{})", inner == &key.type ? "see " : "a list, each a ", inner->title, inner->title)
+            : describe(key.type);
+    const std::string only =
+        key.beside.empty() || key.beside.size() > 3 ? "" : " Only with `" + io::join(key.beside, "` or `") + "`.";
+    page += fmt::format("| `{}` | {} | {} | {} | {}{} |\n", key.name, value,
+                        key.required           ? "required"
+                        : key.fallback == "{}" ? ""
+                                               : key.fallback,
                         models_of(key.models & models), key.meaning, only);
   }
   for (const Key& key : map.keys) {
@@ -79,13 +89,15 @@ Json map_to_json(const Type& type) {
 Json to_json(const Type& type) {
   Json result = Json::object();
   const auto bound = [&](const char* name, double value) {
-    if (std::isfinite(value)) result[name] = type.kind == Kind::number ? Json(value) : Json(static_cast<std::int64_t>(value));
+    if (std::isfinite(value))
+      result[name] = type.kind == Kind::number ? Json(value) : Json(static_cast<std::int64_t>(value));
   };
   switch (type.kind) {
     case Kind::number:
     case Kind::integer:
       // To a reader of YAML 1.1, 210e9 is a string.
-      result = {{"type", {type.kind == Kind::number ? "number" : "integer", "string"}}, {"pattern", R"(^[-+]?[0-9.]+([eEdD][-+]?[0-9]+)?$)"}};
+      result = {{"type", {type.kind == Kind::number ? "number" : "integer", "string"}},
+                {"pattern", R"(^[-+]?[0-9.]+([eEdD][-+]?[0-9]+)?$)"}};
       bound(type.open ? "exclusiveMinimum" : "minimum", type.least);
       bound(type.open ? "exclusiveMaximum" : "maximum", type.most);
       return result;

@@ -30,7 +30,8 @@ std::size_t weight(const Value& value, std::size_t depth) {
 
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  TreeBuilder(const std::string& source, bool with_lines) : source_(std::make_shared<std::string>(source)), with_lines_(with_lines) {
+  TreeBuilder(const std::string& source, bool with_lines)
+      : source_(std::make_shared<std::string>(source)), with_lines_(with_lines) {
     root.source = source_;
   }
 
@@ -38,7 +39,8 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnDocumentEnd() override {}
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add(make(Kind::null, mark), anchor); }
 
-  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, const std::string& text) override {
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& text) override {
     Value value = make(Kind::scalar, mark, tag);
     value.text = text;
     add(std::move(value), anchor);
@@ -51,10 +53,12 @@ class TreeBuilder final : public YAML::EventHandler {
     add(found->second, YAML::NullAnchor);
   }
 
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
     begin(make(Kind::list, mark, tag), anchor);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
     begin(make(Kind::map, mark, tag), anchor);
   }
   void OnSequenceEnd() override { end(); }
@@ -65,14 +69,17 @@ class TreeBuilder final : public YAML::EventHandler {
  private:
   Value make(Kind kind, const YAML::Mark& mark, const std::string& tag = "?") {
     Value value{.kind = kind, .source = source_, .line = with_lines_ ? mark.line + 1 : 0};
-    if (++values_ > most_values) value.fail(fmt::format("the case has more than the limit of {} values; put long tables in files", most_values));
-    if (tag.size() > 1 && !tag.starts_with("tag:yaml.org,2002:")) value.fail("found the tag " + io::excerpt(tag) + "; a case has no tags");
+    if (++values_ > most_values)
+      value.fail(fmt::format("the case has more than the limit of {} values; put long tables in files", most_values));
+    if (tag.size() > 1 && !tag.starts_with("tag:yaml.org,2002:"))
+      value.fail("found the tag " + io::excerpt(tag) + "; a case has no tags");
     return value;
   }
 
   void charge(const Value& copied, const Value& at) {
     copied_ += weight(copied, open_.size());
-    if (copied_ > most_copied_values) at.fail(fmt::format("anchors and aliases expand beyond the limit of {} values", most_copied_values));
+    if (copied_ > most_copied_values)
+      at.fail(fmt::format("anchors and aliases expand beyond the limit of {} values", most_copied_values));
   }
 
   void begin(Value value, YAML::anchor_t anchor) {
@@ -105,11 +112,14 @@ class TreeBuilder final : public YAML::EventHandler {
       Value& value = pairs[k + 1];
       if (key.kind != Kind::scalar) key.fail("a key must be a plain word");
       if (k > 0 && value.kind == Kind::null && io::to_real(key.text) && io::to_real(pairs[k - 1].text)) {
-        key.fail(fmt::format("{}: found '{},{}'; a comma ends a value here, so write decimals with a point, and no thousands marks",
-                             pairs[k - 2].text, pairs[k - 1].text, key.text));
+        key.fail(fmt::format(
+            "{}: found '{},{}'; a comma ends a value here, so write decimals with a point, and no thousands marks",
+            pairs[k - 2].text, pairs[k - 1].text, key.text));
       }
       const auto [first, added] = seen.emplace(key.text, key.line);
-      if (!added) key.fail(fmt::format("the key {} is repeated; it was first given on line {}", io::excerpt(key.text), first->second));
+      if (!added)
+        key.fail(
+            fmt::format("the key {} is repeated; it was first given on line {}", io::excerpt(key.text), first->second));
       value.key = key.text;
       value.line = key.line;
       (key.text == "<<" ? merged : map.items).push_back(value.kind == Kind::scalar ? value : std::move(value));
@@ -137,8 +147,10 @@ Value parse(std::string text, const std::string& source, bool with_lines) {
   }
   if (text.find('\0') != std::string::npos) refuse("{} is not text; expected YAML", source);
   // yaml-cpp reads a whole run of brackets before it reports the first.
-  if (const std::size_t brackets = std::count(text.begin(), text.end(), '[') + std::count(text.begin(), text.end(), '{');
-      brackets > 1000 + std::size_t(std::count(text.begin(), text.end(), ']') + std::count(text.begin(), text.end(), '}'))) {
+  if (const std::size_t brackets =
+          std::count(text.begin(), text.end(), '[') + std::count(text.begin(), text.end(), '{');
+      brackets >
+      1000 + std::size_t(std::count(text.begin(), text.end(), ']') + std::count(text.begin(), text.end(), '}'))) {
     refuse("{} is not valid YAML: its brackets are not closed", source);
   }
   std::istringstream stream(text);
@@ -153,8 +165,8 @@ Value parse(std::string text, const std::string& source, bool with_lines) {
     std::string_view line;
     while (lines.number() <= error.mark.line && !lines.rest().empty()) line = *lines.next();
     const bool tab = line.find('\t') < line.find_first_not_of(" \t");
-    refuse("{}{}: not valid YAML: {}{}, in {}", source, with_lines ? fmt::format(":{}", error.mark.line + 1) : "", error.msg,
-           tab ? " (indent with spaces, not tabs)" : "", io::excerpt(io::trim(line)));
+    refuse("{}{}: not valid YAML: {}{}, in {}", source, with_lines ? fmt::format(":{}", error.mark.line + 1) : "",
+           error.msg, tab ? " (indent with spaces, not tabs)" : "", io::excerpt(io::trim(line)));
   }
   if (second.root.kind != Kind::null) second.root.fail("a second document begins here; a case is one document");
   return std::move(first.root);
@@ -165,10 +177,12 @@ void emit(const Value& value, YAML::Emitter& out) {
   if (value.kind == Kind::scalar) {
     // Quoted where another YAML reader would take it for something other than text.
     static const std::set<std::string> special{"on", "off", "yes", "no", "null"};
-    if (!value.is_number && (special.contains(io::lower_case(value.text)) || io::to_real(value.text))) out << YAML::DoubleQuoted;
+    if (!value.is_number && (special.contains(io::lower_case(value.text)) || io::to_real(value.text)))
+      out << YAML::DoubleQuoted;
     return void(out << value.text);
   }
-  const bool flat = std::all_of(value.items.begin(), value.items.end(), [](const Value& item) { return item.kind == Kind::scalar; });
+  const bool flat =
+      std::all_of(value.items.begin(), value.items.end(), [](const Value& item) { return item.kind == Kind::scalar; });
   if (flat) out << YAML::Flow;
   out << (value.kind == Kind::map ? YAML::BeginMap : YAML::BeginSeq);
   for (const Value& item : value.items) {
@@ -215,16 +229,19 @@ void apply_setting(Value& root, const std::string& setting) {
   std::erase(path, ']');
   Value given = parse(setting.substr(equals + 1), "--set", false);
   const auto keys = io::split(path, '.');
-  if (keys.size() > deepest || io::trim(setting.substr(equals + 1)).empty()) refuse("--set {}: expected key.path=VALUE", io::excerpt(setting));
+  if (keys.size() > deepest || io::trim(setting.substr(equals + 1)).empty())
+    refuse("--set {}: expected key.path=VALUE", io::excerpt(setting));
   Value* parent = nullptr;
   Value* value = &root;
   for (const auto key : keys) {
     parent = value;
     const auto index = io::to_integer(key);
     if (parent->kind == Kind::null) parent->kind = index ? Kind::list : Kind::map;
-    if (parent->kind == Kind::scalar || key.empty()) refuse("--set {}: there is no key {} there", io::excerpt(setting), io::excerpt(key));
+    if (parent->kind == Kind::scalar || key.empty())
+      refuse("--set {}: there is no key {} there", io::excerpt(setting), io::excerpt(key));
     if (parent->kind == Kind::list && (!index || *index < 0 || *index > std::ssize(parent->items))) {
-      refuse("--set {}: found {}; the list there has {} items, counted from 0", io::excerpt(setting), io::excerpt(key), parent->items.size());
+      refuse("--set {}: found {}; the list there has {} items, counted from 0", io::excerpt(setting), io::excerpt(key),
+             parent->items.size());
     }
     const bool in_list = parent->kind == Kind::list;
     value = !in_list ? parent->find(key) : *index < std::ssize(parent->items) ? &parent->items[*index] : nullptr;
@@ -232,7 +249,8 @@ void apply_setting(Value& root, const std::string& setting) {
     if (given.kind == Kind::null) refuse("--set {}: there is no {} to remove", io::excerpt(setting), io::excerpt(key));
     value = &parent->items.emplace_back(Value{.key = in_list ? "" : std::string(key), .source = given.source});
   }
-  if (given.kind == Kind::null) return void(parent->items.erase(parent->items.begin() + (value - parent->items.data())));
+  if (given.kind == Kind::null)
+    return void(parent->items.erase(parent->items.begin() + (value - parent->items.data())));
   given.key = value->key;
   *value = std::move(given);
 }

@@ -35,7 +35,9 @@ struct Value {
   /// Of a value that has been checked to be such.
   [[nodiscard]] double number() const;
   [[nodiscard]] std::int64_t integer() const { return static_cast<std::int64_t>(number()); }
-  [[nodiscard]] double number_or(std::string_view name, double absent) const { return has(name) ? (*this)[name].number() : absent; }
+  [[nodiscard]] double number_or(std::string_view name, double absent) const {
+    return has(name) ? (*this)[name].number() : absent;
+  }
 
   /// "case.yaml:12: loads[1].force"
   [[nodiscard]] std::string place() const;

@@ -39,7 +39,8 @@ class Tool {
     if (h.rows != h.columns) refuse("{} is {} x {}; expected a square matrix", arguments_.matrix, h.rows, h.columns);
     for (Scalar& value : h.value) value *= arguments_.scale;
     if (!std::isfinite(sparse::max_norm(expm::real_view(h.value)))) {
-      give_up("overflow: --scale {} takes an entry of {} beyond the largest double", arguments_.scale, arguments_.matrix);
+      give_up("overflow: --scale {} takes an entry of {} beyond the largest double", arguments_.scale,
+              arguments_.matrix);
     }
     std::optional<DenseMatrix<Scalar>> v;
     if (vectors) v = dense_block(as<Scalar>(std::move(*vectors)), h.rows);
@@ -102,9 +103,9 @@ class Tool {
 
   void write_report() {
     const double fill = report_.rows > 0 ? double(report_.nonzeros) / double(report_.rows) : 0;
-    const std::string method =
-        report_.taylor_steps > 0 ? fmt::format("{} steps, without forming the exponential", report_.taylor_steps)
-                                 : fmt::format("{} squarings, {:.1f} entries a row", report_.squarings, fill);
+    const std::string method = report_.taylor_steps > 0
+                                   ? fmt::format("{} steps, without forming the exponential", report_.taylor_steps)
+                                   : fmt::format("{} squarings, {:.1f} entries a row", report_.squarings, fill);
     console_.say(fmt::format("{} rows: {} Taylor terms, {}; error bound {:.1e}; {}", report_.rows, report_.taylor_terms,
                              method, report_.error_bound, io::format_seconds(report_.seconds)));
     if (arguments_.report.empty()) return;

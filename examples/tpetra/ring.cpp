@@ -48,7 +48,8 @@ int main(int argc, char** argv) {
     sparse_expm::Report report;
     const double error = largest_error(*sparse_expm::expm(generator, options, &report), time);
     if (map->getComm()->getRank() == 0) {
-      std::printf("t = %g: %d squarings, %.0f entries a row, error %.1e\n", time, report.squarings, double(report.nonzeros) / sites, error);
+      std::printf("t = %g: %d squarings, %.0f entries a row, error %.1e\n", time, report.squarings,
+                  double(report.nonzeros) / sites, error);
     }
     if (!(error < 1e-12)) status = 1;
   }

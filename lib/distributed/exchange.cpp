@@ -14,7 +14,8 @@ class Route {
  public:
   Route(const Teuchos::RCP<const Map>& owned, const std::vector<Offset>& wanted, double& bytes_received)
       : Route(Tpetra::Import<>(owned, make_map(wanted, owned->getComm())), bytes_received) {
-    if (received.size() != wanted.size()) give_up("no rank owns {} of the ghosts of rank {}", wanted.size() - received.size(), owned->getComm()->getRank());
+    if (received.size() != wanted.size())
+      give_up("no rank owns {} of the ghosts of rank {}", wanted.size() - received.size(), owned->getComm()->getRank());
   }
 
   /// One value for each entry that is sent.
@@ -25,7 +26,8 @@ class Route {
     bytes_received_ += double(sizeof(Value) * in.size());
   }
 
-  void move(const Vector& out, const std::vector<std::size_t>& out_lengths, Vector& in, const std::vector<std::size_t>& in_lengths) const {
+  void move(const Vector& out, const std::vector<std::size_t>& out_lengths, Vector& in,
+            const std::vector<std::size_t>& in_lengths) const {
     in.resize(std::accumulate(in_lengths.begin(), in_lengths.end(), std::size_t{0}));
     distributor_.doPostsAndWaits<double>(Teuchos::arrayViewFromVector(out), Teuchos::arrayViewFromVector(out_lengths),
                                          Teuchos::arrayViewFromVector(in), Teuchos::arrayViewFromVector(in_lengths));
@@ -49,7 +51,8 @@ class Route {
 
 class TpetraHalo final : public sparse::Halo {
  public:
-  TpetraHalo(const sparse::Entities& owned, const sparse::Entities& ghosts, const Communicator& ranks, double& bytes_received)
+  TpetraHalo(const sparse::Entities& owned, const sparse::Entities& ghosts, const Communicator& ranks,
+             double& bytes_received)
       : route_(make_map(owned.id, ranks), ghosts.id, bytes_received), out_(route_.sent.size()) {
     for (Index& k : route_.sent) k = owned.place[k];
     for (Index& k : route_.received) k = ghosts.place[k];
@@ -69,7 +72,8 @@ class TpetraHalo final : public sparse::Halo {
 
 class TpetraDirectory final : public sparse::Directory {
  public:
-  TpetraDirectory(Teuchos::RCP<const Map> owned, double& bytes_received) : owned_(std::move(owned)), bytes_received_(bytes_received) {}
+  TpetraDirectory(Teuchos::RCP<const Map> owned, double& bytes_received)
+      : owned_(std::move(owned)), bytes_received_(bytes_received) {}
 
   void fetch(const std::vector<Offset>& wanted, const std::function<void(Index, Vector&)>& write,
              const std::function<void(Index, std::span<const double>)>& read) const override {
@@ -86,7 +90,8 @@ class TpetraDirectory final : public sparse::Directory {
     Vector in;
     route.move(out, out_lengths, in, in_lengths);
     out = Vector();
-    for (std::size_t k = 0, at = 0; k < in_lengths.size(); at += in_lengths[k++]) read(route.received[k], std::span(in).subspan(at, in_lengths[k]));
+    for (std::size_t k = 0, at = 0; k < in_lengths.size(); at += in_lengths[k++])
+      read(route.received[k], std::span(in).subspan(at, in_lengths[k]));
   }
 
  private:

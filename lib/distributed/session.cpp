@@ -51,7 +51,8 @@ int run_on_ranks(const std::string& program, const std::function<int(const spars
     try {
       const auto team = start_world();
       const int share = static_cast<int>(std::thread::hardware_concurrency()) / team->ranks_on_this_machine();
-      const sparse::ThreadScope threads(std::getenv("OMP_NUM_THREADS") != nullptr ? 0 : std::clamp(share, 1, sparse::thread_count()));
+      const sparse::ThreadScope threads(
+          std::getenv("OMP_NUM_THREADS") != nullptr ? 0 : std::clamp(share, 1, sparse::thread_count()));
       return command(team->size() == 1 ? sparse::Team::alone() : *team);
     } catch (const std::exception&) {
       const io::Failure failure = io::current_failure();

@@ -15,7 +15,8 @@ void reduce(const Communicator& ranks, Teuchos::EReductionType operation, std::s
 
 }  // namespace
 
-TpetraTeam::TpetraTeam(Communicator ranks) : ranks_(std::move(ranks)), rank_(ranks_->getRank()), size_(ranks_->getSize()) {
+TpetraTeam::TpetraTeam(Communicator ranks)
+    : ranks_(std::move(ranks)), rank_(ranks_->getRank()), size_(ranks_->getSize()) {
   const auto* const mpi = dynamic_cast<const Teuchos::MpiComm<int>*>(ranks_.get());
   if (mpi == nullptr) return;
   MPI_Comm machine = MPI_COMM_NULL;

@@ -37,7 +37,8 @@ Csr local_rows(const Matrix& h, std::vector<Offset>& ids) {
   return a;
 }
 
-Teuchos::RCP<Matrix> to_tpetra(const sparse::PanelMatrix& e, const sparse::RowSpace& space, const Vector& own_ids, const Matrix& h) {
+Teuchos::RCP<Matrix> to_tpetra(const sparse::PanelMatrix& e, const sparse::RowSpace& space, const Vector& own_ids,
+                               const Matrix& h) {
   const auto with_ghosts = space.reader(e);
   const auto ids = with_ghosts(own_ids);
   std::vector<std::size_t> lengths(e.rows);
@@ -54,9 +55,13 @@ Teuchos::RCP<Matrix> to_tpetra(const sparse::PanelMatrix& e, const sparse::RowSp
       visit(static_cast<Global>(ids[i]), columns, values);
     }
   };
-  for_rows([&](Global row, const auto& columns, const auto&) { lengths[h.getRowMap()->getLocalElement(row)] = columns.size(); });
+  for_rows([&](Global row, const auto& columns, const auto&) {
+    lengths[h.getRowMap()->getLocalElement(row)] = columns.size();
+  });
   auto result = Teuchos::rcp(new Matrix(h.getRowMap(), Teuchos::arrayViewFromVector(std::as_const(lengths))));
-  for_rows([&](Global row, const auto& columns, const auto& values) { result->insertGlobalValues(row, count(columns), values.data(), columns.data()); });
+  for_rows([&](Global row, const auto& columns, const auto& values) {
+    result->insertGlobalValues(row, count(columns), values.data(), columns.data());
+  });
   result->fillComplete(h.getDomainMap(), h.getRangeMap());
   return result;
 }
@@ -67,16 +72,20 @@ Teuchos::RCP<Matrix> expm(const Matrix& h, const Options& options, Report* repor
   const io::Stopwatch clock;
   expodyn::expm::check_options(options);
   if (!h.isFillComplete()) refuse("the matrix is not fill complete");
-  if (!h.getRowMap()->isSameAs(*h.getDomainMap()) || !h.getRowMap()->isSameAs(*h.getRangeMap()) || h.getGlobalNumRows() == 0) {
-    refuse("the matrix is {} x {}; expected a square one with the same row, range and domain maps", h.getGlobalNumRows(), h.getGlobalNumCols());
+  if (!h.getRowMap()->isSameAs(*h.getDomainMap()) || !h.getRowMap()->isSameAs(*h.getRangeMap()) ||
+      h.getGlobalNumRows() == 0) {
+    refuse("the matrix is {} x {}; expected a square one with the same row, range and domain maps",
+           h.getGlobalNumRows(), h.getGlobalNumCols());
   }
   const sparse::ThreadScope threads(options.threads);
   const distributed::TpetraTeam team(h.getComm());
   std::vector<Offset> ids;
   const Csr given = local_rows(h, ids);
   double bad_row = HUGE_VAL;
-  sparse::for_entries(given, [&](Index i, Index, double value) { bad_row = std::isfinite(value) ? bad_row : double(ids[i]); });
-  if (bad_row = team.min(bad_row); std::isfinite(bad_row)) refuse("global row {} has NaN or infinity; expected finite numbers", bad_row);
+  sparse::for_entries(given,
+                      [&](Index i, Index, double value) { bad_row = std::isfinite(value) ? bad_row : double(ids[i]); });
+  if (bad_row = team.min(bad_row); std::isfinite(bad_row))
+    refuse("global row {} has NaN or infinity; expected finite numbers", bad_row);
 
   // Each rank orders its own rows, and learns where the others have put theirs.
   const auto order = sparse::cluster_ordering(given, sparse::lanes);
@@ -93,13 +102,21 @@ Teuchos::RCP<Matrix> expm(const Matrix& h, const Options& options, Report* repor
   std::vector<Index> column;
   for (const double global : place) column.push_back(space->local(static_cast<Offset>(global)));
 
-  const double memory = options.max_memory > 0 ? double(options.max_memory) : io::default_memory_limit() / team.ranks_on_this_machine();
-  const expodyn::expm::Request request{.tolerance = options.tolerance, .memory = team.min(memory), .progress = options.progress, .copy_factor = 2.5};
-  const auto result = expodyn::expm::Exponentiation(sparse::select(given, order, column, space->columns()), request, space).run();
+  const double memory =
+      options.max_memory > 0 ? double(options.max_memory) : io::default_memory_limit() / team.ranks_on_this_machine();
+  const expodyn::expm::Request request{
+      .tolerance = options.tolerance, .memory = team.min(memory), .progress = options.progress, .copy_factor = 2.5};
+  const auto result =
+      expodyn::expm::Exponentiation(sparse::select(given, order, column, space->columns()), request, space).run();
   auto exponential = to_tpetra(result.matrix, *space, own_ids, h);
   if (report != nullptr) {
-    *report = {static_cast<Offset>(h.getGlobalNumRows()), static_cast<Offset>(exponential->getGlobalNumEntries()), result.taylor_terms,
-               result.squarings, 0, result.error_bound, clock.seconds()};
+    *report = {static_cast<Offset>(h.getGlobalNumRows()),
+               static_cast<Offset>(exponential->getGlobalNumEntries()),
+               result.taylor_terms,
+               result.squarings,
+               0,
+               result.error_bound,
+               clock.seconds()};
   }
   return exponential;
 }

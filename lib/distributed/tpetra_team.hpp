@@ -24,9 +24,11 @@ class TpetraTeam final : public sparse::Team {
   void max_each(std::span<double> values) const override;
   [[nodiscard]] Vector gather(Vector values) const override;
 
-  [[nodiscard]] std::unique_ptr<sparse::Halo> halo(const sparse::Entities& owned, const sparse::Entities& ghosts) const override;
+  [[nodiscard]] std::unique_ptr<sparse::Halo> halo(const sparse::Entities& owned,
+                                                   const sparse::Entities& ghosts) const override;
   [[nodiscard]] std::unique_ptr<sparse::Directory> directory(const std::vector<Offset>& own_ids) const override;
-  [[nodiscard]] std::unique_ptr<sparse::Solver> solver(const Csr& a, const sparse::Entities& owned, const std::vector<Offset>& ids) const override;
+  [[nodiscard]] std::unique_ptr<sparse::Solver> solver(const Csr& a, const sparse::Entities& owned,
+                                                       const std::vector<Offset>& ids) const override;
   [[nodiscard]] std::vector<int> partition(std::span<const double> points) const override;
 
  private:

@@ -7,7 +7,8 @@
 
 namespace expodyn::distributed {
 
-/// A rank for each of this rank's `size` points, whose numbers start at `first`. Each of `coordinates` has a stride of 3.
+/// A rank for each of this rank's `size` points, whose numbers start at `first`. Each of `coordinates` has a stride
+/// of 3.
 std::vector<int> multijagged(long long first, int size, std::vector<const double*> coordinates,
                              const Teuchos::RCP<const Teuchos::Comm<int>>& ranks);
 

@@ -60,12 +60,14 @@ void Exponentiation::plan() {
 
   shift_ = request_.wanted == Wanted::increment ? 0 : choose_shift(h_, team);
   if (shift_ != 0) h_ = shifted(h_, shift_);
+  const long double growth = std::exp(static_cast<long double>(std::clamp(shift_, -5000.0, 5000.0)));
+  factor_ = static_cast<double>(exponent_.empty() && std::abs(shift_) < 600 ? growth : std::frexp(growth, &power_));
 
   norms_.emplace(h_, *space_);
   const double limit = small ? 1 : series_limit(h_, team);
   const int finest = norms_->halvings_to(small ? 1 : 0.5);
   fill_.emplace(h_, *space_, *norms_, limit, finest, [&](int j) { return level_budget(first_aim_, j, finest); });
-  const bool one_pass = request_.wanted == Wanted::diagonal && norms_->halvings_to(limit) == 0;
+  const bool one_pass = request_.sink_is_small && norms_->halvings_to(limit) == 0;
   base_ = one_pass ? 0 : fill_->best_base(0, request_.memory);
 }
 
@@ -95,8 +97,8 @@ void Exponentiation::refuse_fill(double bytes, bool at_least) const {
       "the exponential is too dense: {} {:.0f} entries a row in {} rows need {}, and the memory limit is {}. Apply it "
       "to vectors without forming it (--apply, expm_multiply), ask for the diagonal alone, or try a looser tolerance, "
       "a smaller scale or a higher limit",
-      at_least ? "at least" : "an estimated", bytes / sparse::tile_bytes / sparse::panel_count(std::max(h_.rows, 1)), space_->total_rows(),
-      io::format_bytes(bytes * (1 + request_.copy_factor)), io::format_bytes(request_.memory));
+      at_least ? "at least" : "an estimated", bytes / sparse::tile_bytes / sparse::panel_count(std::max(h_.rows, 1)),
+      space_->total_rows(), io::format_bytes(bytes * (1 + request_.copy_factor)), io::format_bytes(request_.memory));
 }
 
 // An error B in F = e^(τH) ends as Σ e^(sH)·B·e^((1 - τ - s)H) over 1/τ values of s. Each product of two norms is
@@ -118,53 +120,64 @@ double Exponentiation::propagated_error(const std::vector<Stage>& stages) const 
   return error;
 }
 
-/// Drops the last negligible entries, undoes the shift and the balancing, and returns the Frobenius norm.
-long double Exponentiation::restore(SplitMatrix& f, double budget) const {
-  int power = 0;
-  const long double growth = std::exp(static_cast<long double>(std::clamp(shift_, -5000.0, 5000.0)));
-  const bool plain = exponent_.empty() && std::abs(shift_) < 600;
-  const auto factor = static_cast<double>(plain ? growth : std::frexp(growth, &power));
-  const double taken = request_.wanted == Wanted::increment ? 1 : 0;
-  const auto exponent = [&](Offset i) { return exponent_.empty() || i >= h_.rows ? 0 : exponent_[i]; };
-  Vector norms(f.increment.panels.size());
-  sparse::parallel_for(count(norms), 64, [&](Offset begin, Offset end) {
-    for (Offset p = begin; p < end; ++p) {
-      sparse::Panel& panel = f.increment.panels[p];
-      for (Index lane = 0; lane < std::min<Offset>(lanes, h_.rows - p * lanes); ++lane) {
-        panel.tile[lane].lane[lane] += f.identity[p * lanes + lane] - taken;
-      }
-      for (Index k = 0; k < count(panel.tile); ++k) {
-        auto& tile = panel.tile[k].lane;
-        const double threshold = budget / count(panel.tile);
-        const double diagonal = k < lanes ? tile[k] : 0;
-        for (double& value : tile) value = std::abs(value) > threshold ? factor * value : 0;
-        if (k < lanes) tile[k] = factor * diagonal;
-        for (Index lane = 0; lane < lanes && !plain; ++lane) {
-          tile[lane] = std::ldexp(tile[lane], power + exponent(p * lanes + lane) - exponent(panel.column[k]));
-        }
-      }
-      const std::span<const double> values(panel.tile.front().lane.data(), panel.tile.size() * lanes);
-      norms[p] = sparse::norm(values);
-      if (!std::isfinite(norms[p])) norms[p] = sparse::max_norm(values);
+/// Adds the identity to a panel, drops its last negligible entries, undoes the shift and the balancing, and returns its
+/// Frobenius norm.
+double Exponentiation::restore(Index p, sparse::Panel& panel, std::span<const double> identity, double budget) const {
+  const auto exponent = [&](Index i) { return exponent_.empty() || i >= h_.rows ? 0 : exponent_[i]; };
+  for (Index lane = 0; lane < std::min(lanes, h_.rows - p * lanes); ++lane) {
+    panel.tile[lane].lane[lane] +=
+        (identity.empty() ? 1 : identity[p * lanes + lane]) - (request_.wanted == Wanted::increment ? 1 : 0);
+  }
+  const double threshold = budget / count(panel.tile);
+  const double factor = factor_;
+  for (Index k = 0; k < count(panel.tile); ++k) {
+    auto& tile = panel.tile[k].lane;
+    const double diagonal = k < lanes ? tile[k] : 0;
+#pragma omp simd
+    for (Index lane = 0; lane < lanes; ++lane) tile[lane] *= std::abs(tile[lane]) > threshold ? factor : 0.0;
+    if (k < lanes) tile[k] = factor * diagonal;
+    for (Index lane = 0; lane < lanes && (power_ != 0 || !exponent_.empty()); ++lane) {
+      tile[lane] = std::ldexp(tile[lane], power_ + exponent(p * lanes + lane) - exponent(panel.column[k]));
     }
-  });
+  }
+  const std::span<const double> values(panel.tile.front().lane.data(), panel.tile.size() * lanes);
+  const double norm = sparse::norm(values);
+  return std::isfinite(norm) ? norm : sparse::max_norm(values);
+}
+
+/// From the panels' norms, and the error of a typical row before the shift and the balancing were undone.
+std::pair<Exponential, long double> Exponentiation::finish(Exponential result, double error,
+                                                           const Vector& norms) const {
   const double largest = space_->team().max(sparse::max_norm(norms));
   if (!std::isfinite(largest)) overflow();
   double squares = 0;
   for (const double norm : norms) squares += largest > 0 ? (norm / largest) * (norm / largest) : 0;
-  return largest * std::sqrt(static_cast<long double>(space_->team().sum(squares)));
+  result.norm = largest * std::sqrt(static_cast<long double>(space_->team().sum(squares)));
+  const long double scale =
+      std::exp(std::min<long double>(shift_, 5000)) * scaling_spread_ * std::sqrt(space_->total_rows());
+  return {std::move(result), error > 0 ? error * scale : 0};
 }
 
 /// The method itself. Returns the result and a bound on the Frobenius norm of its error.
 std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
   // The determinant gives a lower bound on the typical row norm, and the sample an estimate.
   const Vector diagonal = sparse::diagonal(h_);
-  const double mean = std::ldexp(space_->team().sum(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / space_->total_rows(), -base_);
+  const double mean = std::ldexp(
+      space_->team().sum(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / space_->total_rows(), -base_);
   const double first_norm = std::max(std::exp(mean), 0.5 * std::min(fill_->level(base_).row_norm, 1e100));
 
-  const bool diagonal_only = request_.wanted == Wanted::diagonal && base_ == 0;
-  auto series = taylor_increment(h_, *norms_, base_, *space_,
-                                 allowance(level_budget(aim, base_, base_) * first_norm, base_, 0), diagonal_only);
+  Vector norms(sparse::panel_count(h_.rows));
+  auto series_allowance = allowance(level_budget(aim, base_, base_) * first_norm, base_, 0);
+  const PanelSink sink = base_ == 0 && request_.new_sink ? request_.new_sink() : nullptr;
+  if (sink) {
+    series_allowance.consume = [&](Index p, sparse::Panel& panel) {
+      norms[p] = restore(p, panel, {}, final_share * aim * first_norm);
+      return sink(p, panel, order_);
+    };
+  }
+  auto series = taylor_increment(h_, *norms_, base_, *space_, series_allowance);
+  if (sink) return finish({{h_.rows}, {}, series.terms}, series.increment.loss + final_share * aim * first_norm, norms);
+
   SplitMatrix f(std::move(series.increment.matrix));
   if (base_ > 0) f.fold_decayed_rows();
   std::vector<Stage> stages(base_ + 1);
@@ -179,14 +192,15 @@ std::pair<Exponential, long double> Exponentiation::attempt(double aim) const {
   }
 
   const double final_budget = final_share * aim * stages[0].norms.typical;
-  const long double error = propagated_error(stages) + final_budget;
-  const long double norm = restore(f, final_budget);
-  const long double scale = std::exp(std::min<long double>(shift_, 5000)) * scaling_spread_ * std::sqrt(space_->total_rows());
-  return {{std::move(f.increment), order_, series.terms, base_, norm}, error > 0 ? error * scale : 0};
+  sparse::parallel_for(count(norms), 64, [&](Offset begin, Offset end) {
+    for (auto p = static_cast<Index>(begin); p < end; ++p)
+      norms[p] = restore(p, f.increment.panels[p], f.identity, final_budget);
+  });
+  return finish({std::move(f.increment), order_, series.terms, base_}, propagated_error(stages) + final_budget, norms);
 }
 
 Exponential Exponentiation::run(const Measure& measure) const {
-  if (request_.wanted != Wanted::diagonal || base_ > 0) {
+  if (!request_.sink_is_small || base_ > 0) {
     // The sample is filtered a little more finely than the result will be, hence the margin.
     for (int j = 0; j <= base_; ++j) {
       if (!fill_->level(j).measured || fill_->bytes(j) <= 2 * request_.memory) continue;

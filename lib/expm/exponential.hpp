@@ -9,7 +9,10 @@
 
 namespace expodyn::expm {
 
-enum class Wanted { exponential, increment, diagonal };
+enum class Wanted { exponential, increment };
+
+/// Takes the finished panels, with the ordering that they are in, on any thread. Returns the bytes that it keeps.
+using PanelSink = std::function<double(Index p, const sparse::Panel& panel, std::span<const Index> order)>;
 
 struct Request {
   Wanted wanted = Wanted::exponential;
@@ -20,6 +23,11 @@ struct Request {
   double copy_factor = 0;
   /// The norm of what the caller will take from the result, over the result's norm, as far as can be foreseen.
   double expected_share = 1;
+  /// Where no squaring is needed, the panels go to a sink from here as they are made, and the matrix is left without
+  /// any. Called once for each attempt.
+  std::function<PanelSink()> new_sink = nullptr;
+  /// Whether the sink keeps so little that squarings are to be avoided at any price.
+  bool sink_is_small = false;
 };
 
 struct Exponential {
@@ -62,7 +70,8 @@ class Exponentiation {
   [[nodiscard]] sparse::Allowance allowance(double budget, int halvings, double held) const;
   [[nodiscard]] double propagated_error(const std::vector<Stage>& stages) const;
   [[nodiscard]] std::pair<Exponential, long double> attempt(double aim) const;
-  [[nodiscard]] long double restore(SplitMatrix& f, double budget) const;
+  [[nodiscard]] std::pair<Exponential, long double> finish(Exponential result, double error, const Vector& norms) const;
+  [[nodiscard]] double restore(Index p, sparse::Panel& panel, std::span<const double> identity, double budget) const;
   [[noreturn]] void refuse_fill(double bytes, bool at_least) const;
 
   Request request_;
@@ -71,6 +80,9 @@ class Exponentiation {
   std::vector<Index> order_;
   std::vector<int> exponent_;
   double shift_ = 0;
+  /// e^shift is factor·2^power.
+  double factor_ = 1;
+  int power_ = 0;
   double scaling_spread_ = 1;
   double first_aim_ = 1;
   std::optional<PowerNorms> norms_;

@@ -89,8 +89,8 @@ class Sample {
 
 }  // namespace
 
-FillEstimate::FillEstimate(const Csr& h, const sparse::RowSpace& space, const PowerNorms& norms, double series_limit, int finest,
-                           const std::function<double(int)>& budget)
+FillEstimate::FillEstimate(const Csr& h, const sparse::RowSpace& space, const PowerNorms& norms, double series_limit,
+                           int finest, const std::function<double(int)>& budget)
     : panels_(space.team().max(sparse::panel_count(h.rows))), full_width_(space.team().sum(sparse::padded(h.rows))) {
   const int coarsest_series = norms.halvings_to(series_limit);
   levels_.resize(std::max(finest, coarsest_series) + 1);
@@ -116,7 +116,8 @@ FillEstimate::FillEstimate(const Csr& h, const sparse::RowSpace& space, const Po
     levels_[j] = sample.measure();
   }
   agree(space.team());
-  const auto measured = std::find_if(levels_.begin(), levels_.end(), [](const LevelSample& level) { return level.measured; });
+  const auto measured =
+      std::find_if(levels_.begin(), levels_.end(), [](const LevelSample& level) { return level.measured; });
   extrapolate(static_cast<int>(measured - levels_.begin()));
 }
 
@@ -148,9 +149,7 @@ void FillEstimate::observe(int halvings, double width) {
   extrapolate(j + 1);
 }
 
-double FillEstimate::bytes(int halvings) const {
-  return sparse::tile_bytes * levels_[halvings].width * panels_;
-}
+double FillEstimate::bytes(int halvings) const { return sparse::tile_bytes * levels_[halvings].width * panels_; }
 
 double FillEstimate::seconds(int base, int target) const {
   return 1e-9 * levels_[base].series_nanoseconds * panels_ + squaring_seconds(base, target);

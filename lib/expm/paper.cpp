@@ -37,7 +37,9 @@ class Algebra {
   Algebra(const Csr& h, const Setting& setting)
       : setting_(setting), order_(sparse::cluster_ordering(h, sparse::lanes)) {
     sparse::Entries blocks;
-    sparse::for_entries(h, [&](Index i, Index j, double) { blocks.push_back({i / setting.block, j / setting.block, 1}); });
+    sparse::for_entries(h, [&](Index i, Index j, double) {
+      blocks.push_back({i / setting.block, j / setting.block, 1});
+    });
     const Csr pattern = sparse::from_entries(h.rows / setting.block, h.rows / setting.block, blocks);
     auto narrow = sparse::bandwidth_ordering(pattern);
     if (sparse::bandwidth(sparse::permute(pattern, narrow)) >= sparse::bandwidth(pattern)) {

@@ -66,7 +66,10 @@ Vector PowerNorms::tail_factors(double scale) const {
 int PowerNorms::terms_to(double scale, double error) const {
   const Vector tail = tail_factors(scale);
   int k = 1;
-  while (k < 1000 && std::exp(log_norm(k) + k * std::log(scale) - std::lgamma(k + 1.0)) * tail[std::min(k, count(tail) - 1)] > error) ++k;
+  while (k < 1000 &&
+         std::exp(log_norm(k) + k * std::log(scale) - std::lgamma(k + 1.0)) * tail[std::min(k, count(tail) - 1)] >
+             error)
+    ++k;
   return k;
 }
 
@@ -74,7 +77,8 @@ double PowerNorms::relative_truncation(double scale, int terms) const {
   double sum = 0;
   for (int i = 0; i < 24 + 3 * scale * radius_; ++i) {
     const int power = terms + 1 + i;
-    sum += std::exp(log_norm(power) + power * std::log(scale) - std::lgamma(terms + 1.0) - std::lgamma(i + 1.0)) / power;
+    sum +=
+        std::exp(log_norm(power) + power * std::log(scale) - std::lgamma(terms + 1.0) - std::lgamma(i + 1.0)) / power;
   }
   return sum;
 }

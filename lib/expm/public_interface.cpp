@@ -10,6 +10,7 @@
 #include "lib/io/memory.hpp"
 #include "lib/sparse/ordering.hpp"
 #include "lib/sparse/parallel.hpp"
+#include "lib/sparse/ragged_rows.hpp"
 #include "sparse_expm/expm.hpp"
 
 namespace sparse_expm {
@@ -84,9 +85,14 @@ class Call {
 template <class Scalar>
 CsrMatrix<Scalar> whole_matrix(Wanted wanted, const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
   Call call(h, options);
-  const auto request = call.request(wanted, compressed_copy);
+  auto request = call.request(wanted, compressed_copy);
+  std::optional<sparse::RaggedRows> rows;
+  request.new_sink = [&, size = call.real().rows] {
+    return std::bind_front(&sparse::RaggedRows::add, &rows.emplace(size));
+  };
   auto result = call.run(call.take_real(), request);
-  Csr real = sparse::to_csr(result.matrix, result.order);
+  Csr real = rows ? rows->to_csr() : sparse::to_csr(result.matrix, result.order);
+  rows.reset();
   result = {};
   return call.finish(std::move(real), report);
 }
@@ -181,21 +187,23 @@ template <class Scalar>
 std::vector<Scalar> expm_diagonal(const CsrMatrix<Scalar>& h, const Options& options, Report* report) {
   Call call(h, options);
   std::vector<Scalar> diagonal(h.rows);
-  // The imaginary parts lie beside the diagonal of the real form, possibly outside its diagonal blocks.
-  const auto request = call.request(real_parts<Scalar> == 1 ? Wanted::diagonal : Wanted::exponential, 0, 0.05);
-  call.run(call.take_real(), request, [&](const method::Exponential& result) {
-    const auto parts = real_view(diagonal);
-    for (Index i = 0; i < result.matrix.rows; ++i) {
-      const sparse::Panel& panel = result.matrix.panels[i / sparse::lanes];
-      const Index row = result.order[i];
-      parts[row] = 0;
-      for (Index k = 0; k < count(panel.column); ++k) {
-        if (panel.column[k] >= result.matrix.rows) continue;
-        if (result.order[panel.column[k]] != row - row % real_parts<Scalar>) continue;
-        parts[row] = panel.tile[k].lane[i % sparse::lanes];
-        break;
-      }
+  const auto parts = real_view(diagonal);
+  // An imaginary part lies to the left of the real form's diagonal, in an odd row.
+  const auto take = [&](Index p, const sparse::Panel& panel, std::span<const Index> order) {
+    for (Index i = p * sparse::lanes; i < std::min(count(order), (p + 1) * sparse::lanes); ++i) {
+      const auto wanted = [&](Index j) {
+        return j < count(order) && order[j] == order[i] - order[i] % real_parts<Scalar>;
+      };
+      const auto k = std::find_if(panel.column.begin(), panel.column.end(), wanted) - panel.column.begin();
+      parts[order[i]] = k < count(panel.column) ? panel.tile[k].lane[i % sparse::lanes] : 0;
     }
+    return 0.0;
+  };
+  auto request = call.request(Wanted::exponential, 0, 0.05);
+  request.new_sink = [&] { return take; };
+  request.sink_is_small = true;
+  call.run(call.take_real(), request, [&](const method::Exponential& result) {
+    for (Index p = 0; p < count(result.matrix.panels); ++p) take(p, result.matrix.panels[p], result.order);
     return sparse::norm(parts);
   });
   call.finish(h.rows - std::count(diagonal.begin(), diagonal.end(), Scalar{}), report);

@@ -28,7 +28,8 @@ Squared square(SplitMatrix& f, sparse::RowSpace& space, const sparse::Allowance&
   space.borrow_panels(f.increment, f.identity);
   sparse::Filtered product;
   try {
-    product = sparse::on_all_ranks(space, [&] { return sparse::multiply(f.increment, f.increment, f.identity, allowance); });
+    product =
+        sparse::on_all_ranks(space, [&] { return sparse::multiply(f.increment, f.increment, f.identity, allowance); });
   } catch (...) {
     space.return_panels(f.increment, f.identity);
     throw;

@@ -52,7 +52,7 @@ Offset PanelSeries::look_up_rows(const Csr& h, Index active) {
 }
 
 PanelSeries::Outcome PanelSeries::sum(const ScaledMatrix& a, Index p, const sparse::Panel* start, double budget,
-                                      sparse::Panel& result, bool block_only) {
+                                      sparse::Panel& result) {
   constexpr int most_terms = 1000;  // only an overflow, which the caller sees, gets this far
   builder_.start(p, a.h.columns);
   Outcome outcome;
@@ -69,13 +69,12 @@ PanelSeries::Outcome PanelSeries::sum(const ScaledMatrix& a, Index p, const spar
     if (absorbed.dropped > 0) outcome.loss += tail * absorbed.dropped;
     outcome.nanoseconds += 1.2 * double(entries) + 3.0 * builder_.size();
   }
-  const double dropped = builder_.finish(block_only ? HUGE_VAL : budget - outcome.loss, result);
-  if (!block_only) outcome.loss += dropped;
+  outcome.loss += builder_.finish(budget - outcome.loss, result);
   return outcome;
 }
 
 TaylorSum taylor_increment(const Csr& h, const PowerNorms& norms, int halvings, sparse::RowSpace& space,
-                           const sparse::Allowance& allowance, bool diagonal_only) {
+                           const sparse::Allowance& allowance) {
   // Rows that only negligible terms reach are not fetched from other ranks.
   const bool shared = space.team().size() > 1;
   const double unfetched = shared ? 0.01 * allowance.budget : 0;
@@ -87,7 +86,7 @@ TaylorSum taylor_increment(const Csr& h, const PowerNorms& norms, int halvings, 
   std::vector<int> terms(sparse::panel_count(h.rows) + 1);
   auto increment = sparse::on_all_ranks(space, [&] {
     return sparse::make_panels(h.rows, allowance, [&](Index p, sparse::Panel& panel) {
-      const auto outcome = series[sparse::thread_index()].sum(a, p, nullptr, allowance.budget - unfetched, panel, diagonal_only);
+      const auto outcome = series[sparse::thread_index()].sum(a, p, nullptr, allowance.budget - unfetched, panel);
       terms[p] = outcome.terms;
       return outcome.loss + unfetched;
     });

@@ -31,9 +31,8 @@ class PanelSeries {
     double nanoseconds = 0;  ///< a model of the cost, the same on every machine
   };
 
-  /// Panel p of e^A - I or, given a panel `start`, start·e^A. With `block_only`, just the diagonal block is stored.
-  Outcome sum(const ScaledMatrix& a, Index p, const sparse::Panel* start, double budget, sparse::Panel& result,
-              bool block_only = false);
+  /// Panel p of e^A - I or, given a panel `start`, start·e^A.
+  Outcome sum(const ScaledMatrix& a, Index p, const sparse::Panel* start, double budget, sparse::Panel& result);
 
  private:
   Index begin_series(Index p, Index rows, const sparse::Panel* start);
@@ -54,6 +53,6 @@ struct TaylorSum {
 
 /// The series of h/2^halvings. Like square(), it gives the same loss on all ranks, and throws TooLarge on all or none.
 TaylorSum taylor_increment(const Csr& h, const PowerNorms& norms, int halvings, sparse::RowSpace& space,
-                           const sparse::Allowance& allowance, bool diagonal_only = false);
+                           const sparse::Allowance& allowance);
 
 }  // namespace expodyn::expm

@@ -51,8 +51,9 @@ class ActionForm final : public Form {
     spectrum_ = enclose(task, 0.8 * task.scaling.stiffness_bound, 0.8 * task.scaling.damping_bound, true);
     const double entries = task.entries;
     matrix_bytes_ = entries * (8 + 4.0 / (task.system.block * task.system.block));
-    pass_seconds_ = std::max(streaming_seconds(matrix_bytes_ + (spectrum_.modal ? 40 : 80) * states_),
-                             1e-9 * (entries / task.system.block * (spectrum_.modal ? 1 : 0.7) + 2 * states_) / modelled_cores);
+    pass_seconds_ =
+        std::max(streaming_seconds(matrix_bytes_ + (spectrum_.modal ? 40 : 80) * states_),
+                 1e-9 * (entries / task.system.block * (spectrum_.modal ? 1 : 0.7) + 2 * states_) / modelled_cores);
     schedule();
   }
 
@@ -64,8 +65,9 @@ class ActionForm final : public Form {
     forcing_.emplace(*theta_, task_.sources);
     recurrence_.emplace(*theta_, spectrum_.modal, plan);
     const Scaling& scaling = task_.scaling;
-    spectrum_ = enclose(task_, std::min(scaling.stiffness_bound, spectral_margin * theta_->largest_stiffness(lanczos_iterations)),
-                        std::min(scaling.damping_bound, spectral_margin * theta_->largest_damping(lanczos_iterations)), true);
+    spectrum_ = enclose(
+        task_, std::min(scaling.stiffness_bound, spectral_margin * theta_->largest_stiffness(lanczos_iterations)),
+        std::min(scaling.damping_bound, spectral_margin * theta_->largest_damping(lanczos_iterations)), true);
     schedule();
     plan.action = estimate_;
   }
@@ -88,7 +90,8 @@ class ActionForm final : public Form {
   }
 
   void widen() override {
-    if (widenings_ == 2) give_up("the action form cannot bound the spectrum of this system; use integrator.form: matrix");
+    if (widenings_ == 2)
+      give_up("the action form cannot bound the spectrum of this system; use integrator.form: matrix");
     const Scaling& scaling = task_.scaling;
     spectrum_ = enclose(task_, scaling.stiffness_bound, scaling.damping_bound, ++widenings_ == 1);
     burst_.reset();
@@ -118,7 +121,10 @@ class ActionForm final : public Form {
   [[nodiscard]] std::pair<double, double> best_division(double length, double number) const {
     std::pair best{1.0, HUGE_VAL};
     // Where the spectrum may reach into the right half plane, the sum cancels that growth.
-    const double growth = spectrum_.modal ? std::sqrt(-spectrum_.lowest) * spectrum_.sigma - spectrum_.lowest * spectrum_.stiffness_damping * spectrum_.sigma * spectrum_.sigma : spectrum_.highest;
+    const double growth = spectrum_.modal
+                              ? std::sqrt(-spectrum_.lowest) * spectrum_.sigma -
+                                    spectrum_.lowest * spectrum_.stiffness_damping * spectrum_.sigma * spectrum_.sigma
+                              : spectrum_.highest;
     for (double parts = std::max(1.0, std::ceil(growth * length / 3)); parts < 1e18; parts = std::ceil(1.3 * parts)) {
       if (degree(length / parts) > highest_degree) continue;
       const double seconds = setup_seconds(length / parts) + number * parts * step_seconds(length / parts);
@@ -134,7 +140,8 @@ class ActionForm final : public Form {
     top_parts_ = std::exp2(std::ceil(std::log2(best_division(top_, task_.grid.end() / top_).first)));
     std::map<double, double> ladder;  // the time of one step of each length that is used
     for (const Interval& interval : task_.intervals) {
-      if (own_.size() < most_own_rungs && (interval.number > 1 || (task_.intervals.size() <= most_own_rungs && is_worth_a_rung(interval.length)))) {
+      if (own_.size() < most_own_rungs &&
+          (interval.number > 1 || (task_.intervals.size() <= most_own_rungs && is_worth_a_rung(interval.length)))) {
         const auto [parts, seconds] = best_division(interval.length, interval.number);
         own_.emplace_back(interval.length, parts);
         estimate_.seconds += seconds;
@@ -148,12 +155,14 @@ class ActionForm final : public Form {
         estimate_.seconds += interval.number * times * ladder.try_emplace(length, step_seconds(length)).first->second;
         left -= times * length;
       }
-      if (left > task_.grid.resolution()) estimate_.seconds += interval.number * 1.5 * series_products(rate(), left) * pass_seconds_;
+      if (left > task_.grid.resolution())
+        estimate_.seconds += interval.number * 1.5 * series_products(rate(), left) * pass_seconds_;
     }
     const auto [length, parts] = own_.empty() ? std::pair(top_, top_parts_) : own_.front();
     estimate_.divisions = parts;
     estimate_.size = degree(length / parts);
-    const double vectors = 12.0 + double(task_.sources.all().size()) + 2.0 * task_.sources.size() * double(own_.size() + ladder.size());
+    const double vectors =
+        12.0 + double(task_.sources.all().size()) + 2.0 * task_.sources.size() * double(own_.size() + ladder.size());
     estimate_.bytes = matrix_bytes_ + vectors * vector_bytes();
     schedule_burst();
   }
@@ -174,7 +183,8 @@ class ActionForm final : public Form {
       const double burst = terms * (pass_seconds_ + 2 * vector_bytes() / 25e9) + dense +
                            steps * streaming_seconds(vector_bytes() * (6 + 4 * size));
       const double seconds = single.seconds + served * (burst / steps - step_seconds(step)) +
-                             steps * (size * step_seconds(step) + 6e-9 * terms * terms) + 5e-10 * (bytes - single.bytes);
+                             steps * (size * step_seconds(step) + 6e-9 * terms * terms) +
+                             5e-10 * (bytes - single.bytes);
       if (served <= 0 || widenings_ == 2 || bytes > std::min(0.5 * task_.context.memory, single.bytes + 1e9)) break;
       if (seconds < 0.9 * estimate_.seconds) estimate_ = {seconds, bytes, 1, terms, steps};
     }
@@ -191,7 +201,9 @@ class ActionForm final : public Form {
     for (std::size_t s = 0; s < sources.all().size(); ++s) add_source(expansion, s, rung);
     derive_work_rows(*forcing_, rung);
     rung.propagate = [this, basis = expansion.basis, series = std::move(expansion.propagators.front())](
-                         std::span<const double> x, std::span<double> y) { recurrence_->sum(basis, x, {{&series, y}}); };
+                         std::span<const double> x, std::span<double> y) {
+      recurrence_->sum(basis, x, {{&series, y}});
+    };
     return rungs_[length] = std::move(rung);
   }
 

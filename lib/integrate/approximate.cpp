@@ -63,7 +63,8 @@ class Approximation {
       weight *= (k == 0 ? 1.0 : 2.0) / order;
       const bool matters = k == 0 || std::abs(weight) > 0.05 * allowed_;
       for (Index i = 0; i < order && matters; ++i) result[i] += weight * chebyshev[i];
-      for (Index i = 0; i < order; ++i) previous[i] = (i > 0 ? 4 * chebyshev[i - 1] : 0) - 2 * chebyshev[i] - previous[i];
+      for (Index i = 0; i < order; ++i)
+        previous[i] = (i > 0 ? 4 * chebyshev[i - 1] : 0) - 2 * chebyshev[i] - previous[i];
       std::swap(previous, chebyshev);
     }
     return result;
@@ -76,7 +77,9 @@ class Approximation {
       slope = std::max(slope, std::abs(evaluate(p, (j + 1.0) / order) - evaluate(p, 1.0 * j / order)) * order / length);
     }
     const double limit = allowed_ + 2e-15 * (start + length) * slope;
-    const auto close = [&](double t, double value) { return std::abs(evaluate(p, (t - start) / length) - value) <= limit; };
+    const auto close = [&](double t, double value) {
+      return std::abs(evaluate(p, (t - start) / length) - value) <= limit;
+    };
     const double margin = std::min(1e-14 * end_, 0.01 * length);
     for (Index j = 0; j <= order; ++j) {
       const double t = start + margin + (length - 2 * margin) * 0.5 * (1 - std::cos(std::numbers::pi * j / order));

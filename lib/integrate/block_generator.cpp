@@ -66,7 +66,8 @@ BlockGenerator::BlockGenerator(const LinearSystem& system, const Scaling& scalin
   for (Index i = 0; i < system.v_size(); ++i) row_place[i] = system.v_ownership.owns(i) ? v_place[i] : -1;
   const sparse::Placement rows{row_place, scaling.v_weight};
   stiffness_ = sparse::to_blocks(system.stiffness, block, v_length_, rows, {u_place, u_scale});
-  if (scaling.damping_bound > 0) damping_ = sparse::to_blocks(system.damping, block, v_length_, rows, {v_place, scaling.v_weight});
+  if (scaling.damping_bound > 0)
+    damping_ = sparse::to_blocks(system.damping, block, v_length_, rows, {v_place, scaling.v_weight});
   grain_ = bytes() > 1e5 ? 0 : stiffness_.node_rows;
 
   for (Index& place : v_place) place += u_length;
@@ -86,11 +87,13 @@ void BlockGenerator::connect_ghosts() {
       if (s.driver[j] >= 0) v_read[s.driver[j]] = 1;
     });
   }
-  const auto connect = [&](const Ownership& ownership, const std::vector<char>& read, const std::vector<Index>& place, Index first) {
+  const auto connect = [&](const Ownership& ownership, const std::vector<char>& read, const std::vector<Index>& place,
+                           Index first) {
     sparse::Entities owned;
     sparse::Entities ghosts;
     for (Index i = 0; i < count(place); ++i) {
-      if (ownership.owns(i) || read[i] != 0) (ownership.owns(i) ? owned : ghosts).add(place[i] - first, ownership.id[i]);
+      if (ownership.owns(i) || read[i] != 0)
+        (ownership.owns(i) ? owned : ghosts).add(place[i] - first, ownership.id[i]);
       if (!ownership.owns(i)) ghost_places_.push_back(place[i]);
     }
     return s.team->halo(owned, ghosts);
@@ -167,9 +170,13 @@ double BlockGenerator::largest(bool of_damping, double bound, int iterations) co
   return bound * std::min(1.0, estimate);
 }
 
-double BlockGenerator::largest_stiffness(int iterations) const { return largest(false, scaling().stiffness_bound, iterations); }
+double BlockGenerator::largest_stiffness(int iterations) const {
+  return largest(false, scaling().stiffness_bound, iterations);
+}
 
-double BlockGenerator::largest_damping(int iterations) const { return largest(true, scaling().damping_bound, iterations); }
+double BlockGenerator::largest_damping(int iterations) const {
+  return largest(true, scaling().damping_bound, iterations);
+}
 
 double highest_frequency(const LinearSystem& system) {
   const Scaling scaling(system, 1);

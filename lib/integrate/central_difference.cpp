@@ -69,9 +69,10 @@ class CentralDifference final : public ClassicalIntegrator {
     if (step * std::sqrt(scaling_.stiffness_bound) < 2) return;
     const double limit = 2 / std::sqrt(theta_.largest_stiffness(300));
     if (step < limit) return;
-    refuse("central difference is unstable at a step of {:.6g}: its stability limit here is {:.6g}; set "
-           "integrator.substeps to at least {:.0f}",
-           step, limit, std::floor(grid.step() / limit) + 1);
+    refuse(
+        "central difference is unstable at a step of {:.6g}: its stability limit here is {:.6g}; set "
+        "integrator.substeps to at least {:.0f}",
+        step, limit, std::floor(grid.step() / limit) + 1);
   }
 
   void place_damping() {
@@ -85,7 +86,8 @@ class CentralDifference final : public ClassicalIntegrator {
 
   void prepare(double h) override {
     if (!coupled_damping_) return;
-    factor_ = make_solver(system(), sparse::add(sparse::diagonal_matrix(system().mass), damping_, 0.5 * h), context().memory);
+    factor_ =
+        make_solver(system(), sparse::add(sparse::diagonal_matrix(system().mass), damping_, 0.5 * h), context().memory);
     if (!factor_->is_definite(0)) give_up("M + h/2 C is not positive definite: the damping is negative");
   }
 
@@ -95,9 +97,11 @@ class CentralDifference final : public ClassicalIntegrator {
   void convert_velocity(bool from_momentum, const std::function<void(Vector&)>& change) {
     const Vector& weight = scaling_.v_weight;
     Vector values(system().v_size());
-    for (Index i = 0; i < count(values); ++i) values[i] = from_momentum ? v_[place(i)] / weight[i] : v_[place(i)] * weight[i];
+    for (Index i = 0; i < count(values); ++i)
+      values[i] = from_momentum ? v_[place(i)] / weight[i] : v_[place(i)] * weight[i];
     change(values);
-    for (Index i = 0; i < count(values); ++i) v_[place(i)] = from_momentum ? values[i] / weight[i] : values[i] * weight[i];
+    for (Index i = 0; i < count(values); ++i)
+      v_[place(i)] = from_momentum ? values[i] / weight[i] : values[i] * weight[i];
   }
 
   void take_substeps(State& state) override {

@@ -66,7 +66,8 @@ Cholesky::Cholesky(const Csr& a, double memory, double flops)
   factor_->check();
   const double bytes = 12 * common.lnz;
   if (bytes > memory) {
-    give_up("the Cholesky factor needs {}, and the memory limit is {}", io::format_bytes(bytes), io::format_bytes(memory));
+    give_up("the Cholesky factor needs {}, and the memory limit is {}", io::format_bytes(bytes),
+            io::format_bytes(memory));
   }
   if (common.fl > flops) give_up("the Cholesky factor takes {:.1e} operations", common.fl);
   cholmod_l_factorize(&upper, factor_->lower, &common);

@@ -22,7 +22,8 @@ double least_degree(double length, double error, const std::function<double(doub
 }
 
 Mode oscillator(const Spectrum& s, Wide lambda) {
-  return {-s.relaxation, s.sigma, -s.sigma * lambda, -s.mass_damping - s.stiffness_damping * lambda * s.sigma * s.sigma};
+  return {-s.relaxation, s.sigma, -s.sigma * lambda,
+          -s.mass_damping - s.stiffness_damping * lambda * s.sigma * s.sigma};
 }
 
 /// Θ at the point of angle `angle` on the ellipse. A complex number is the 2 × 2 matrix that multiplies by it.
@@ -94,7 +95,8 @@ Basis choose_basis(const Spectrum& spectrum, double length, double error) {
               return double((theta.uu + theta.vv) / 2 + std::sqrt(half_gap * half_gap + theta.uv * theta.vu));
             })};
   }
-  // An ellipse around the rectangle reaches into the right half plane. The sum cancels e^(that reach), so it stays small.
+  // An ellipse around the rectangle reaches into the right half plane. The sum cancels e^(that reach), so it stays
+  // small.
   Basis best{.degree = HUGE_VAL};
   for (const double reach : {0.003, 0.03, 0.2, 0.5, 1.0, 2.0, 3.5}) {
     const double a = half_width + reach / length;
@@ -113,13 +115,15 @@ Expansion expand(const Spectrum& spectrum, double length, Index steps, const Sou
   const ModeResponse respond(norm, length, sources);
   const double noise = 2e-18 * (50 + norm * length * steps);
   const Index size = sources != nullptr ? sources->size() : 0;
-  for (auto nodes = static_cast<Index>(1.15 * result.basis.degree) + 12; nodes < 64 * (result.basis.degree + 12); nodes *= 2) {
+  for (auto nodes = static_cast<Index>(1.15 * result.basis.degree) + 12; nodes < 64 * (result.basis.degree + 12);
+       nodes *= 2) {
     const Transform transform(nodes, spectrum.modal);
     std::vector<std::vector<Mode>> values(steps + size + size * size, std::vector<Mode>(nodes));
     sparse::parallel_for(nodes, 16, [&](Offset begin, Offset end) {
       for (auto n = static_cast<Index>(begin); n < end; ++n) {
         const auto exact = respond(node(spectrum, result.basis, transform.angle(n)));
-        for (Index i = 0; i < steps; ++i) values[i][n] = i == 0 ? exact.propagator : values[i - 1][n] * exact.propagator;
+        for (Index i = 0; i < steps; ++i)
+          values[i][n] = i == 0 ? exact.propagator : values[i - 1][n] * exact.propagator;
         for (Index a = 0; a < size; ++a) values[steps + a][n] = exact.response[a];
         for (Index ab = 0; ab < size * size; ++ab) values[steps + size + ab][n] = exact.load_work[ab];
       }

@@ -12,7 +12,9 @@ class ExponentialIntegrator final : public Integrator {
  public:
   ExponentialIntegrator(const LinearSystem& system, const TimeGrid& grid, const ExponentialSettings& settings,
                         const Context& context, Plan* plan)
-      : plan_(plan != nullptr ? *plan : own_plan_), task_(system, grid, settings.tolerance, context), form_(choose_form(task_, settings.form, false, plan_)) {
+      : plan_(plan != nullptr ? *plan : own_plan_),
+        task_(system, grid, settings.tolerance, context),
+        form_(choose_form(task_, settings.form, false, plan_)) {
     if (context.notice) context.notice(plan_.reason);
     form_->build(plan_);
     state_ = system.initial;
@@ -62,7 +64,8 @@ class ExponentialIntegrator final : public Integrator {
           add_responses(rung->response, z, y_);
           accept(*rung, z, y_);
           left = start - double(k) * rung->length;
-          if (task_.context.progress && k < Offset(repeats)) task_.context.progress("stepping", (to - left) / task_.grid.end());
+          if (task_.context.progress && k < Offset(repeats))
+            task_.context.progress("stepping", (to - left) / task_.grid.end());
         }
       } catch (const SpectrumExceeded&) {
         form_->widen();
@@ -130,7 +133,8 @@ class ExponentialIntegrator final : public Integrator {
       const double jump = amplitude.value(at, at + resolution) - amplitude.value(at, from + resolution);
       const Vector& b = form_->forcing().vector(s);
       sparse::add_scaled(x_, 0.5 * jump, b);
-      if (source.account != Account::none) state_.rate_work += jump * (sparse::dot(b, x_) + form_->forcing().initial_power(s));
+      if (source.account != Account::none)
+        state_.rate_work += jump * (sparse::dot(b, x_) + form_->forcing().initial_power(s));
       sparse::add_scaled(x_, 0.5 * jump, b);
     }
   }

@@ -13,7 +13,9 @@ constexpr Index most_terms = 60;
 
 bool is_zero(const State& state) { return sparse::max_norm(state.u) == 0 && sparse::max_norm(state.v) == 0; }
 
-std::span<double> part(Vector& z, const Source& source) { return std::span(z).subspan(source.first, source.signal.order()); }
+std::span<double> part(Vector& z, const Source& source) {
+  return std::span(z).subspan(source.first, source.signal.order());
+}
 
 }  // namespace
 
@@ -140,7 +142,8 @@ Vector Forcing::advance_by_series(Vector& x, const Vector& z, double duration) c
   for (Offset step = 0; double(step) < steps; ++step) {
     const double elapsed = double(step) * length;
     const Vector done = taylor_step(x, sources_.shifted(z, elapsed), length);
-    for (Index a = 0; a < count(z); ++a) work[a] += sparse::dot(sources_.shifted(sources_.unit_state(a), elapsed), done);
+    for (Index a = 0; a < count(z); ++a)
+      work[a] += sparse::dot(sources_.shifted(sources_.unit_state(a), elapsed), done);
   }
   return work;
 }

@@ -7,7 +7,8 @@ namespace {
 
 class Completed final : public Integrator {
  public:
-  Completed(std::unique_ptr<Integrator> own, const LinearSystem& system) : own_(std::move(own)), team_(*system.team), ghosts_(system) {}
+  Completed(std::unique_ptr<Integrator> own, const LinearSystem& system)
+      : own_(std::move(own)), team_(*system.team), ghosts_(system) {}
 
   void restart(const State& state, Offset step) override {
     state_ = state;

@@ -35,8 +35,8 @@ struct Context {
 std::unique_ptr<Integrator> make_newmark(const LinearSystem& system, const TimeGrid& grid, Offset substeps,
                                          const Context& context = {});
 
-/// Refuses a step beyond the stability limit. Damping is centred, so that the limit is 2/ω whatever the damping; where C
-/// is not diagonal, that takes a Cholesky factor.
+/// Refuses a step beyond the stability limit. Damping is centred, so that the limit is 2/ω whatever the damping; where
+/// C is not diagonal, that takes a Cholesky factor.
 std::unique_ptr<Integrator> make_central_difference(const LinearSystem& system, const TimeGrid& grid, Offset substeps,
                                                     const Context& context = {});
 

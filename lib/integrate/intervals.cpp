@@ -65,7 +65,8 @@ std::vector<Interval> count_intervals(const TimeGrid& grid, const Vector& breaks
     }
     groups.push_back({first->length + excess / number, number});
   }
-  std::stable_sort(groups.begin(), groups.end(), [](const Interval& a, const Interval& b) { return a.number > b.number; });
+  std::stable_sort(groups.begin(), groups.end(),
+                   [](const Interval& a, const Interval& b) { return a.number > b.number; });
   constexpr std::size_t frequent = 64;
   const std::size_t stride = groups.size() / frequent;
   if (stride < 3) return groups;

@@ -24,7 +24,8 @@ Ritz extreme_ritz_value(const Vector& diagonal, const Vector& beside) {
 
 }  // namespace
 
-double largest_eigenvalue(Index size, int iterations, const sparse::Team& team, const std::function<void(const Vector&, Vector&)>& apply) {
+double largest_eigenvalue(Index size, int iterations, const sparse::Team& team,
+                          const std::function<void(const Vector&, Vector&)>& apply) {
   std::minstd_rand random(1 + team.rank());
   Vector x(size);
   for (double& value : x) value = double(random()) / std::minstd_rand::max() - 0.5;

@@ -35,7 +35,8 @@ class MatrixForm final : public Form {
         theta_(task.system, task.scaling, top_),
         entries_(team().max(double(sparse::nonzeros(theta_.h())))),
         norms_(theta_.h(), theta_.space()),
-        fill_(theta_.h(), theta_.space(), norms_, series_limit, norms_.halvings_to(finest_norm), [&](int j) { return budget(j); }),
+        fill_(theta_.h(), theta_.space(), norms_, series_limit, norms_.halvings_to(finest_norm),
+              [&](int j) { return budget(j); }),
         route_(best_route(0, -1)) {
     update_estimate();
   }
@@ -49,7 +50,9 @@ class MatrixForm final : public Form {
     const int base = route_.base;
     Rung rung = rung_by_series(*forcing_, length(base));
     for (int j = base;; --j) {
-      rung.propagate = [f, &plan, with_ghosts = std::make_shared<sparse::RowSpace::Reader>(theta_.space().reader(f->increment)), bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
+      rung.propagate = [f, &plan,
+                        with_ghosts = std::make_shared<sparse::RowSpace::Reader>(theta_.space().reader(f->increment)),
+                        bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
         f->apply((*with_ghosts)(x), y);
         ++plan.products;
         plan.bytes_streamed += bytes + 24.0 * double(x.size());
@@ -94,9 +97,7 @@ class MatrixForm final : public Form {
     return task_.error_rate * length(level) / (1 + norms_.halvings_to(1));
   }
   [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * task_.states; }
-  [[nodiscard]] double fixed_bytes() const {
-    return 12.0 * entries_ + 128.0 * task_.states + 2 * rung_bytes();
-  }
+  [[nodiscard]] double fixed_bytes() const { return 12.0 * entries_ + 128.0 * task_.states + 2 * rung_bytes(); }
 
   [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
     sparse::Allowance result{budget(level), task_.context.memory - fixed_bytes() - held_ - other_bytes};
@@ -108,15 +109,17 @@ class MatrixForm final : public Form {
   Shared sum_series(Plan& plan) {
     for (;;) {
       try {
-        auto series = expm::taylor_increment(theta_.h(), norms_, route_.base, theta_.space(), allowance(route_.base, 0, "Taylor series"));
+        auto series = expm::taylor_increment(theta_.h(), norms_, route_.base, theta_.space(),
+                                             allowance(route_.base, 0, "Taylor series"));
         plan.taylor_terms = series.terms;
         return std::make_shared<expm::SplitMatrix>(std::move(series.increment.matrix));
       } catch (const sparse::TooLarge& excess) {
         if (route_.base == fill_.finest()) {
-          give_up("the matrix form needs about {} even with the step divided by {:.0f}, and the memory limit is {}; try "
-                  "integrator.form: action",
-                  io::format_bytes(excess.bytes + fixed_bytes()), std::ldexp(1.0, route_.base),
-                  io::format_bytes(task_.context.memory));
+          give_up(
+              "the matrix form needs about {} even with the step divided by {:.0f}, and the memory limit is {}; try "
+              "integrator.form: action",
+              io::format_bytes(excess.bytes + fixed_bytes()), std::ldexp(1.0, route_.base),
+              io::format_bytes(task_.context.memory));
         }
         route_ = best_route(route_.base + 1, -1);
       }
@@ -171,7 +174,8 @@ class MatrixForm final : public Form {
             if (route.kept[j]) route.bytes += rung_bytes() + (j > target + 1 ? fill_.bytes(j) : 0);
           }
           const bool fits = route.bytes <= memory;
-          if (best.bytes <= memory ? fits && route.seconds < 0.98 * best.seconds : route.bytes < best.bytes) best = route;
+          if (best.bytes <= memory ? fits && route.seconds < 0.98 * best.seconds : route.bytes < best.bytes)
+            best = route;
         }
       }
     }

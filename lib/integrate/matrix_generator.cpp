@@ -16,8 +16,10 @@ Layout clustered_layout(const LinearSystem& system) {
   const auto position = sparse::positions(order, count(order));
   std::vector<Index> next(order.size() + 1);
   const auto for_states = [&](auto&& visit) {
-    for (Index j = 0; j < system.u_size(); ++j) visit(&Layout::u_place, system.u_ownership.owns(j), position[graph.u_node[j]]);
-    for (Index i = 0; i < system.v_size(); ++i) visit(&Layout::v_place, system.v_ownership.owns(i), position[system.slot[i] / system.block]);
+    for (Index j = 0; j < system.u_size(); ++j)
+      visit(&Layout::u_place, system.u_ownership.owns(j), position[graph.u_node[j]]);
+    for (Index i = 0; i < system.v_size(); ++i)
+      visit(&Layout::v_place, system.v_ownership.owns(i), position[system.slot[i] / system.block]);
   };
   for_states([&](auto, bool owned, Index at) { next[at + 1] += owned ? 1 : 0; });
   std::partial_sum(next.begin(), next.end(), next.begin());
@@ -85,7 +87,8 @@ MatrixGenerator::MatrixGenerator(const LinearSystem& system, const Scaling& scal
         put(u_place[j], -scaled / scaling.sigma);
         if (system.driver[j] >= 0) put(v_place[system.driver[j]], -beta * scaled);
       });
-      sparse::for_row(system.damping, i, [&](Index j, double c) { put(v_place[j], -c * (scaling.v_weight[i] * scaling.v_weight[j])); });
+      sparse::for_row(system.damping, i,
+                      [&](Index j, double c) { put(v_place[j], -c * (scaling.v_weight[i] * scaling.v_weight[j])); });
     }
     sparse::end_row(h_);
   }

@@ -43,7 +43,8 @@ ModeResponse::ModeResponse(double norm, double length, const Sources* sources)
   for (int j = 0; j < halvings; ++j) {
     for (Index a = 0; a < size_; ++a) {
       doublings_[j].midway.push_back(nonzero(sources->shifted(sources->unit_state(a), std::ldexp(shortest_, j))));
-      doublings_[j].reversed_end.push_back(nonzero(sources->reversed(sources->unit_state(a), std::ldexp(shortest_, j + 1))));
+      doublings_[j].reversed_end.push_back(
+          nonzero(sources->reversed(sources->unit_state(a), std::ldexp(shortest_, j + 1))));
     }
   }
 }
@@ -57,7 +58,8 @@ void ModeResponse::double_load_terms(const Doubling& doubling, const Mode& incre
   const Result half = result;
   std::vector<Mode> row(size_);
   for (Index a = 0; a < size_; ++a) {
-    result.response[a] = half.response[a] + (increment * half.response[a] + combine(doubling.midway[a], half.response, 0, 1));
+    result.response[a] =
+        half.response[a] + (increment * half.response[a] + combine(doubling.midway[a], half.response, 0, 1));
     if (!works_[a]) continue;
     const Mode backwards = combine(doubling.reversed_end[a], half.response, 0, 1);
     for (Index b = 0; b < size_; ++b) row[b] = combine(doubling.midway[a], half.load_work, b, size_);

@@ -18,7 +18,9 @@ struct Mode {
   Wide vu = 0;
   Wide vv = 0;
 
-  [[nodiscard]] double norm() const { return double(std::max(std::abs(uu) + std::abs(uv), std::abs(vu) + std::abs(vv))); }
+  [[nodiscard]] double norm() const {
+    return double(std::max(std::abs(uu) + std::abs(uv), std::abs(vu) + std::abs(vv)));
+  }
 };
 
 inline Mode operator+(const Mode& a, const Mode& b) { return {a.uu + b.uu, a.uv + b.uv, a.vu + b.vu, a.vv + b.vv}; }

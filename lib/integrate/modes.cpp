@@ -76,7 +76,8 @@ std::vector<NaturalMode> lowest_modes(const LinearSystem& system, Index number, 
   Csr k = driven_stiffness(system);
   Offset e = 0;
   sparse::for_entries(k, [&](Index i, Index j, double) { k.value[e++] *= scaling.v_weight[i] * scaling.v_weight[j]; });
-  const MatrixXd shapes = k.rows <= 200 + 4 * number ? dense_modes(k) : sparse_modes(k, scaling.stiffness_bound, number, context);
+  const MatrixXd shapes =
+      k.rows <= 200 + 4 * number ? dense_modes(k) : sparse_modes(k, scaling.stiffness_bound, number, context);
 
   std::vector<NaturalMode> modes;
   for (const auto& column : shapes.colwise()) {
@@ -84,14 +85,16 @@ std::vector<NaturalMode> lowest_modes(const LinearSystem& system, Index number, 
     const double lambda = sparse::dot(x, sparse::multiply(k, x));
     double rounding = 0;
     sparse::for_entries(k, [&](Index i, Index j, double value) { rounding += 4e-16 * std::abs(x[i] * value * x[j]); });
-    if (lambda < -1e-11 * scaling.stiffness_bound) give_up("the stiffness has negative eigenvalues: the structure is unstable");
+    if (lambda < -1e-11 * scaling.stiffness_bound)
+      give_up("the stiffness has negative eigenvalues: the structure is unstable");
     const double omega = lambda > rounding ? std::sqrt(lambda) : 0;
     for (Index i = 0; i < k.rows; ++i) x[i] *= scaling.v_weight[i];
     const double damping =
         system.mass_damping + system.stiffness_damping * lambda + sparse::dot(x, sparse::multiply(system.damping, x));
     modes.push_back({omega, omega > 0 ? damping / (2 * omega) : 0});
   }
-  std::sort(modes.begin(), modes.end(), [](const auto& a, const auto& b) { return a.angular_frequency < b.angular_frequency; });
+  std::sort(modes.begin(), modes.end(),
+            [](const auto& a, const auto& b) { return a.angular_frequency < b.angular_frequency; });
   modes.resize(number);
   return modes;
 }

@@ -16,7 +16,8 @@ Vector few_jumps(const LinearSystem& system, double resolution) {
   for (const Load& load : system.loads) {
     const Signal& g = load.amplitude;
     double peak = 0;
-    for (const double t : g.breaks()) peak = std::max({peak, std::abs(g.value(t, t)), std::abs(g.value(t, t - resolution))});
+    for (const double t : g.breaks())
+      peak = std::max({peak, std::abs(g.value(t, t)), std::abs(g.value(t, t - resolution))});
     std::copy_if(g.breaks().begin(), g.breaks().end(), std::back_inserter(jumps),
                  [&](double t) { return std::abs(g.value(t, t) - g.value(t, t - resolution)) > 0.01 * peak; });
   }
@@ -27,7 +28,11 @@ Vector few_jumps(const LinearSystem& system, double resolution) {
 class Newmark final : public ClassicalIntegrator {
  public:
   Newmark(const LinearSystem& system, const TimeGrid& grid, Offset substeps, const Context& context)
-      : ClassicalIntegrator(system, grid, substeps, context), mean_u_(system.u_size()), mean_v_(system.v_size()), jumps_(few_jumps(system, grid.resolution())), ghosts_(system) {
+      : ClassicalIntegrator(system, grid, substeps, context),
+        mean_u_(system.u_size()),
+        mean_v_(system.v_size()),
+        jumps_(few_jumps(system, grid.resolution())),
+        ghosts_(system) {
     for (const Load& load : system.loads) {
       own_forces_.emplace_back(system.v_ownership.masked(load.force), system.v_ownership.masked(load.rate_force));
     }
@@ -40,7 +45,8 @@ class Newmark final : public ClassicalIntegrator {
     for (const double rate : system().relaxation) retention_.push_back(1 / (1 + 0.5 * h * rate));
     const Csr inertia = sparse::add(sparse::diagonal_matrix(system().mass), damping_matrix(system()), 0.5 * h);
     factor_.reset();
-    factor_ = make_solver(system(), sparse::add(inertia, driven_stiffness(system(), retention_), 0.25 * h * h), context().memory);
+    factor_ = make_solver(system(), sparse::add(inertia, driven_stiffness(system(), retention_), 0.25 * h * h),
+                          context().memory);
     if (!factor_->is_definite(0)) {
       give_up("Newmark's matrix at a step of {:.6g} is not positive definite: K or C has negative eigenvalues", h);
     }

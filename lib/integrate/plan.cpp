@@ -25,8 +25,10 @@ double streaming_seconds(double bytes) {
 }
 
 std::string describe(FormChoice form, const Estimate& estimate) {
-  std::string text = fmt::format("about {} and {}, ", io::format_seconds(estimate.seconds), io::format_bytes(estimate.bytes));
-  text += fmt::format(fmt::runtime(form == FormChoice::matrix ? "{:.0f} entries a row" : "degree {:.0f}"), estimate.size);
+  std::string text =
+      fmt::format("about {} and {}, ", io::format_seconds(estimate.seconds), io::format_bytes(estimate.bytes));
+  text +=
+      fmt::format(fmt::runtime(form == FormChoice::matrix ? "{:.0f} entries a row" : "degree {:.0f}"), estimate.size);
   if (estimate.divisions > 1) text += fmt::format(", the step divided by {:.0f}", estimate.divisions);
   if (estimate.burst > 1) text += fmt::format(" for {} steps at once", estimate.burst);
   return text;
@@ -49,24 +51,29 @@ std::unique_ptr<Form> choose_form(const Task& task, FormChoice choice, bool esti
     plan.matrix = matrix->estimate();
   }
   const bool matrix_fits = plan.matrix && plan.matrix->bytes <= memory;
-  const bool matrix_wins = matrix_fits && (!action_fits || std::max(least, plan.matrix->seconds) < plan.action->seconds);
+  const bool matrix_wins =
+      matrix_fits && (!action_fits || std::max(least, plan.matrix->seconds) < plan.action->seconds);
   plan.form = !undecided ? choice : matrix_wins ? FormChoice::matrix : FormChoice::action;
 
-  const auto of_matrix = plan.matrix ? describe(FormChoice::matrix, *plan.matrix) : "more than " + io::format_seconds(least);
+  const auto of_matrix =
+      plan.matrix ? describe(FormChoice::matrix, *plan.matrix) : "more than " + io::format_seconds(least);
   const auto of_action = plan.action ? describe(FormChoice::action, *plan.action) : "";
   const bool stored = plan.form == FormChoice::matrix;
   if (!(stored ? matrix_fits : action_fits)) {
     const auto limit = io::format_bytes(memory);
     if (undecided) {
-      give_up("neither form fits the memory limit of {}: the matrix takes {}; the action {}", limit, of_matrix, of_action);
+      give_up("neither form fits the memory limit of {}: the matrix takes {}; the action {}", limit, of_matrix,
+              of_action);
     }
-    give_up("the {} form does not fit the memory limit of {}: at the least it takes {}; raise integrator.max_memory or "
-            "try integrator.form: auto",
-            stored ? "matrix" : "action", limit, stored ? of_matrix : of_action);
+    give_up(
+        "the {} form does not fit the memory limit of {}: at the least it takes {}; raise integrator.max_memory or "
+        "try integrator.form: auto",
+        stored ? "matrix" : "action", limit, stored ? of_matrix : of_action);
   }
   constexpr double year = 3.2e7;
   if ((stored ? plan.matrix : plan.action)->seconds > year) {
-    give_up("the {} form would take {}; check the units of time.end, the materials and the mesh", stored ? "matrix" : "action", stored ? of_matrix : of_action);
+    give_up("the {} form would take {}; check the units of time.end, the materials and the mesh",
+            stored ? "matrix" : "action", stored ? of_matrix : of_action);
   }
   plan.reason = fmt::format("form: {} ({})", stored ? "matrix" : "action", stored ? of_matrix : of_action);
   if (undecided) {

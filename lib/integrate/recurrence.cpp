@@ -123,7 +123,8 @@ void Recurrence::sum_many(const Basis& basis, const Vector& x, const std::vector
   for (Index k = 0; k < terms; ++k) {
     for (Index column = 0; column < parts; ++column) {
       inputs.push_back(term(k).data() + column * length);
-      for (Index out = 0; out < count(outputs); ++out) weights.push_back(series[out / parts][k][2 * (out % parts) + column]);
+      for (Index out = 0; out < count(outputs); ++out)
+        weights.push_back(series[out / parts][k][2 * (out % parts) + column]);
     }
   }
   sparse::parallel_ranges(length / sparse::lanes, 64, [&](Offset begin, Offset end) {

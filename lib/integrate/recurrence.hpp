@@ -7,8 +7,8 @@
 
 namespace expodyn::integrate {
 
-/// Every method checks the spectral bound as it goes. Inside the bound no polynomial amplifies a vector much; outside it
-/// the last one does so far more than the series errs. So they throw SpectrumExceeded rather than give a wrong sum.
+/// Every method checks the spectral bound as it goes. Inside the bound no polynomial amplifies a vector much; outside
+/// it the last one does so far more than the series errs. So they throw SpectrumExceeded rather than give a wrong sum.
 class Recurrence {
  public:
   /// Products are counted in `plan`.

@@ -11,7 +11,8 @@
 namespace expodyn::integrate {
 namespace {
 
-double largest_row_sum(const LinearSystem& system, const Csr& a, const Vector& row_weight, const Vector& column_weight) {
+double largest_row_sum(const LinearSystem& system, const Csr& a, const Vector& row_weight,
+                       const Vector& column_weight) {
   Vector sums(a.rows);
   sparse::parallel_ranges(a.rows, 4096, [&](Offset begin, Offset end) {
     for (auto i = static_cast<Index>(begin); i < end; ++i) {
@@ -46,7 +47,8 @@ Scaling::Scaling(const LinearSystem& system, double duration) : u_weight(system.
   ghosts.fill_v(v_weight);
   // A u that nothing drives counts with the heaviest mass that it acts on.
   if (std::count(system.driver.begin(), system.driver.end(), -1) > 0) {
-    sparse::for_entries(system.stiffness, [&](Index i, Index j, double) { u_weight[j] = std::min(u_weight[j], v_weight[i]); });
+    sparse::for_entries(system.stiffness,
+                        [&](Index i, Index j, double) { u_weight[j] = std::min(u_weight[j], v_weight[i]); });
   }
   const double of_heaviest = v_weight.empty() ? 1 : *std::min_element(v_weight.begin(), v_weight.end());
   for (Index j = 0; j < system.u_size(); ++j) {
@@ -63,7 +65,8 @@ Scaling::Scaling(const LinearSystem& system, double duration) : u_weight(system.
   sigma = std::max(std::sqrt(stiffness_bound), 1 / duration);
   const double decay = system.mass_damping + system.stiffness_damping * stiffness_bound + damping_bound;
   rate_bound = sigma + std::max(decay, most_relaxation);
-  if (!std::isfinite(rate_bound * duration)) give_up("overflow: stiffness or damping over mass is beyond the largest double");
+  if (!std::isfinite(rate_bound * duration))
+    give_up("overflow: stiffness or damping over mass is beyond the largest double");
   constexpr double safety = 2;
   amplification_ = safety * duration * mass_spread(system) * (has_u ? rate_bound * duration : 1);
 }
@@ -84,8 +87,10 @@ NodeGraph::NodeGraph(const LinearSystem& system) {
     for (Index c = 0; c < system.block; ++c) {
       const Index i = member[node * system.block + c];
       if (i < 0 || !system.v_ownership.owns(i)) continue;
-      sparse::for_row(system.stiffness, i, [&](Index j, double) { connect(system.u_ownership.owns(j) ? u_node[j] : node); });
-      sparse::for_row(system.damping, i, [&](Index j, double) { connect(system.v_ownership.owns(j) ? v_node[j] : node); });
+      sparse::for_row(system.stiffness, i,
+                      [&](Index j, double) { connect(system.u_ownership.owns(j) ? u_node[j] : node); });
+      sparse::for_row(system.damping, i,
+                      [&](Index j, double) { connect(system.v_ownership.owns(j) ? v_node[j] : node); });
     }
     sparse::end_row(edges);
   }
@@ -110,12 +115,14 @@ Vector Generator::pack_load(std::span<const double> drive, std::span<const doubl
 }
 
 void Generator::unpack(std::span<const double> x, const State* origin, State& state) const {
-  const auto unpack_part = [&](Vector State::*part, const std::vector<Index>& place, const Vector& weight, double scale) {
+  const auto unpack_part = [&](Vector State::*part, const std::vector<Index>& place, const Vector& weight,
+                               double scale) {
     Vector& values = state.*part;
     values.resize(place.size());
     sparse::parallel_ranges(count(place), 16384, [&](Offset begin, Offset end) {
       for (Offset i = begin; i < end; ++i) {
-        values[i] = (origin != nullptr ? (origin->*part)[i] : 0) + (place[i] < 0 ? 0 : x[place[i]]) * (weight[i] * scale);
+        values[i] =
+            (origin != nullptr ? (origin->*part)[i] : 0) + (place[i] < 0 ? 0 : x[place[i]]) * (weight[i] * scale);
       }
     });
   };

@@ -44,7 +44,8 @@ struct Layout {
   std::vector<Index> v_place;
 };
 
-/// The graph of this rank's nodes as K and C connect them. Each u that nothing drives is a node of its own, after the others.
+/// The graph of this rank's nodes as K and C connect them. Each u that nothing drives is a node of its own, after the
+/// others.
 struct NodeGraph {
   explicit NodeGraph(const LinearSystem& system);
 

@@ -7,15 +7,16 @@
 namespace expodyn::integrate {
 
 Signal::Signal(Index order, double rate, Vector starts, Vector states)
-    : order_(order), rate_(rate), feedback_(-std::pow(rate, order)), starts_(std::move(starts)), states_(std::move(states)) {}
+    : order_(order),
+      rate_(rate),
+      feedback_(-std::pow(rate, order)),
+      starts_(std::move(starts)),
+      states_(std::move(states)) {}
 
 Signal Signal::constant(double value) { return {1, 0, {0}, {value}}; }
 
 Signal Signal::sine(double angular_frequency, double phase) {
-  return {2,
-          std::abs(angular_frequency),
-          {0},
-          {std::sin(phase), angular_frequency * std::cos(phase)}};
+  return {2, std::abs(angular_frequency), {0}, {std::sin(phase), angular_frequency * std::cos(phase)}};
 }
 
 Signal Signal::decay(double rate) { return {1, rate, {0}, {1}}; }

@@ -51,7 +51,8 @@ LinearSystem structure(Vector mass, Csr stiffness) {
 }
 
 void add_load(LinearSystem& system, Load load) {
-  constexpr std::array parts{std::pair{&Load::force, &Load::has_force}, std::pair{&Load::rate_force, &Load::has_rate_force},
+  constexpr std::array parts{std::pair{&Load::force, &Load::has_force},
+                             std::pair{&Load::rate_force, &Load::has_rate_force},
                              std::pair{&Load::drive, &Load::has_drive}};
   for (const auto& [part, present] : parts) {
     load.*present = system.team->any(sparse::max_norm(load.*part) != 0);

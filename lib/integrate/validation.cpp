@@ -31,7 +31,9 @@ class Comparison {
   }
 
   /// Whether Newmark's limit, which is known to within its uncertainty, is not the answer.
-  [[nodiscard]] bool contradicts(double allowed) const { return std::min(difference, extrapolated) > allowed + 20 * uncertainty; }
+  [[nodiscard]] bool contradicts(double allowed) const {
+    return std::min(difference, extrapolated) > allowed + 20 * uncertainty;
+  }
 
   double difference = 0;
   double extrapolated = HUGE_VAL;
@@ -73,11 +75,12 @@ double Trace::norm(Part part, std::initializer_list<std::pair<double, const Trac
   return largest;
 }
 
-Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer, const ValidationSettings& settings,
-                    const Context& context) {
+Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer,
+                    const ValidationSettings& settings, const Context& context) {
   const double allowed = std::max(3 * settings.tolerance, 1e-9);
   const double goal = std::max(allowed, 1e-7);
-  const double entries = system.team->sum(double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping)) + 5.0 * system.v_size());
+  const double entries = system.team->sum(
+      double(sparse::nonzeros(system.stiffness) + sparse::nonzeros(system.damping)) + 5.0 * system.v_size());
   const double rate = Scaling(system, grid.end()).rate_bound + Sources(system).fastest_rate();
   Validation result{.agreement = HUGE_VAL};
   std::deque<Trace> runs;
@@ -103,25 +106,33 @@ Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trac
 
     // While a step is too long for some mode, Newmark can seem to settle on a limit that it leaves later.
     const double next_work = 2 * double(substeps) * double(grid.steps()) * (entries + 300);
-    const bool exhausted = settings.most_substeps > 0 ? 2 * substeps > settings.most_substeps : next_work > most_work && substeps >= 256;
+    const bool exhausted =
+        settings.most_substeps > 0 ? 2 * substeps > settings.most_substeps : next_work > most_work && substeps >= 256;
     const bool contradicted = motion.contradicts(allowed) || velocity.contradicts(allowed);
     contradictions = contradicted ? contradictions + 1 : 0;
     const bool order_shows = is_second_order(row.order) && is_second_order(previous);
-    const bool close = motion.difference <= allowed || (order_shows && result.agreement <= goal);
-    const bool good_enough = order_shows && result.agreement < 1e-3 && (exhausted || (settings.most_substeps == 0 && next_work > willing_work));
+    const bool close =
+        (motion.difference <= allowed || (order_shows && result.agreement <= goal)) &&
+        (std::min(velocity.difference, velocity.extrapolated) <= goal || exhausted || next_work > willing_work);
+    const bool good_enough = order_shows && result.agreement < 1e-3 &&
+                             (exhausted || (settings.most_substeps == 0 && next_work > willing_work));
     // A sudden load on a fine mesh excites modes that no affordable step resolves, and the order then stays below 2.
-    const bool tired = exhausted || (settings.most_substeps == 0 && next_work > willing_work && result.agreement < 1e-5);
+    const bool tired =
+        exhausted || (settings.most_substeps == 0 && next_work > willing_work && result.agreement < 1e-5);
     const bool approaching = tired && result.agreement < 1e-4 && row.order > 0.7 && previous > 0.7;
     result.passed = !contradicted && (close || good_enough || approaching);
     if (result.passed) {
-      result.verdict = fmt::format("Newmark converges to the exponential's answer, and confirms it to {:.1e}", result.agreement);
+      result.verdict =
+          fmt::format("Newmark converges to the exponential's answer, and confirms it to {:.1e}", result.agreement);
     } else if (contradictions >= 2 && (row.step * rate < 0.5 || exhausted)) {
       const Comparison& worst = motion.contradicts(allowed) ? motion : velocity;
-      result.verdict = fmt::format("Newmark converges to another answer, {:.1e} from the exponential's{}", worst.extrapolated,
-                                   &worst == &velocity ? " in the velocities" : "");
+      result.verdict = fmt::format("Newmark converges to another answer, {:.1e} from the exponential's{}",
+                                   worst.extrapolated, &worst == &velocity ? " in the velocities" : "");
     } else if (exhausted) {
-      result.verdict = fmt::format("Newmark has not converged at {} substeps, and still differs by {:.1e}; raise --max-substeps, or "
-                                   "shorten the run", substeps, motion.difference);
+      result.verdict = fmt::format(
+          "Newmark has not converged at {} substeps, and still differs by {:.1e}; raise --max-substeps, or "
+          "shorten the run",
+          substeps, motion.difference);
     }
     if (!result.verdict.empty()) return result;
   }

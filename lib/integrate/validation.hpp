@@ -55,7 +55,7 @@ struct ValidationSettings {
 };
 
 /// Halves Newmark's step until it has converged to the answer, or to something else, or the work limit is reached.
-Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer, const ValidationSettings& settings,
-                    const Context& context = {});
+Validation validate(const LinearSystem& system, const TimeGrid& grid, const Trace& answer,
+                    const ValidationSettings& settings, const Context& context = {});
 
 }  // namespace expodyn::integrate

@@ -212,7 +212,9 @@ double norm(std::span<const double> x) {
   if (largest < 1e-305 || !std::isfinite(largest)) return largest;
   const double scale = 1 / largest;
   double sum = 0;
-  for (const double value : x) sum += (value * scale) * (value * scale);
+  const double* const values = x.data();
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < x.size(); ++i) sum += (values[i] * scale) * (values[i] * scale);
   return largest * std::sqrt(sum);
 }
 

@@ -75,6 +75,12 @@ void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {
   }
 }
 
+double largest_row_sum(const Block& block) {
+  Registers sum = zero();
+  for (Index k = 0; k < block.size; ++k) sum = add(sum, magnitude(load(*block.tile[k])));
+  return largest(sum);
+}
+
 /// A full block needs no look-up of its columns, and its loop has a fixed length.
 template <Index width, bool full>
 HWY_INLINE void multiply_group(const Block& block, const Tile* left, const Tile* right, const Index* slots, Tile* sum) {
@@ -103,7 +109,10 @@ void multiply_groups(const Block& block, const Tile* right, const Index* slots, 
   Index j = 0;
   for (; j + group <= number; j += group) {
     EXPODYN_UNROLL
-    for (Index i = 0; i < group; ++i) __builtin_prefetch(right + j + i + 2 * group);
+    for (Index i = 0; i < group; ++i) {
+      __builtin_prefetch(right + j + i + 3 * group);
+      __builtin_prefetch(sum + slots[j + i + group]);
+    }
     multiply_group<group, full>(block, left.data(), right + j, slots + j, sum);
   }
   for (; j + 2 <= number; j += 2) multiply_group<2, full>(block, left.data(), right + j, slots + j, sum);
@@ -213,6 +222,7 @@ HWY_EXPORT(instruction_set);
 HWY_EXPORT(magnitudes);
 HWY_EXPORT(multiply_panels);
 HWY_EXPORT(multiply_panel_block);
+HWY_EXPORT(largest_row_sum);
 HWY_EXPORT(multiply_tiles);
 HWY_EXPORT(scatter_rows);
 HWY_EXPORT(series_term);
@@ -232,6 +242,8 @@ void multiply_panels(const Panel* panels, Offset number, const double* x, double
 void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {
   HWY_DYNAMIC_DISPATCH(multiply_panel_block)(panel, x, y);
 }
+
+double largest_row_sum(const Block& block) { return HWY_DYNAMIC_DISPATCH(largest_row_sum)(block); }
 
 void multiply_tiles(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum) {
   HWY_DYNAMIC_DISPATCH(multiply_tiles)(block, right, slots, number, sum);

@@ -26,6 +26,11 @@ struct Block {
   Index size;
 };
 
+double largest_row_sum(const Block& block);
+
+/// How far multiply_tiles reads past the slots that it is given, to fetch ahead.
+constexpr Index spare_slots = 8;
+
 /// sum[slots[k]] += block·right[k] for k < number. The slots differ. Up to 128 flops for each tile read.
 void multiply_tiles(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum);
 

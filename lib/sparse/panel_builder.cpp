@@ -30,9 +30,16 @@ Index PanelBuilder::add(Index column) {
 
 void PanelBuilder::slots(const Index* columns, Index number, Index* result) {
   const Index* const known = slot_of_.data();
-  for (Index k = 0; k < number; ++k) {
-    const Index slot = known[columns[k]];
-    result[k] = slot >= 0 ? slot : add(columns[k]);
+  // Most columns are known already, so they are looked up without a branch, and the new ones found afterwards.
+  constexpr Index batch = 24;
+  for (Index first = 0; first < number; first += batch) {
+    const Index last = std::min(number, first + batch);
+    Index any_new = 0;
+#pragma GCC unroll 4
+    for (Index k = first; k < last; ++k) any_new |= result[k] = known[columns[k]];
+    for (Index k = first; any_new < 0 && k < last; ++k) {
+      if (result[k] < 0) result[k] = add(columns[k]);
+    }
   }
 }
 
@@ -60,7 +67,7 @@ double PanelBuilder::finish(double budget, Panel& panel) {
   Index kept = lanes;
   for (Index bin = highest; bin >= first_kept; --bin) kept += std::exchange(bin_count_[bin], kept);
 
-  panel.column.assign(kept, 0);
+  panel.column.resize(kept);
   panel.tile.resize(kept);
   for (Index s = 0; s < size(); ++s) {
     const Index bin = bin_of(magnitude_[s]);

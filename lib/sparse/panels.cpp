@@ -1,6 +1,7 @@
 #include "lib/sparse/panels.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "lib/sparse/kernels.hpp"
@@ -47,41 +48,58 @@ PanelMatrix to_panels(const Csr& a) {
   return result;
 }
 
+std::array<Index, lanes> row_lengths(const Panel& panel) {
+  std::array<double, lanes> sum{};
+  for (const Tile& tile : panel.tile) {
+    for (Index lane = 0; lane < lanes; ++lane) sum[lane] += tile.lane[lane] != 0 ? 1.0 : 0.0;
+  }
+  std::array<Index, lanes> lengths{};
+  std::copy(sum.begin(), sum.end(), lengths.begin());
+  return lengths;
+}
+
+void sort_tiles(const Panel& panel, Index rows, std::span<const Index> order, std::vector<std::uint64_t>& sorted) {
+  sorted.clear();
+  for (Index k = 0; k < count(panel.tile); ++k) {
+    const Index j = panel.column[k];
+    if (j < rows) sorted.push_back(std::uint64_t(order.empty() ? j : order[j]) << 32U | k);
+  }
+  std::sort(sorted.begin(), sorted.end());
+}
+
+// Zeros are written too and then overwritten: a branch on them could not be predicted.
+void copy_row(const Panel& panel, const std::vector<std::uint64_t>& sorted, Index lane, Index length, Index* column,
+              double* value) {
+  const Tile* const tiles = panel.tile.data();
+  const std::uint64_t* key = sorted.data();
+  for (Index e = 0; e < length; ++key) {
+    const double entry = tiles[*key & 0xFFFFFFFFU].lane[lane];
+    column[e] = static_cast<Index>(*key >> 32U);
+    value[e] = entry;
+    e += (std::bit_cast<std::uint64_t>(entry) << 1U) != 0 ? 1 : 0;
+  }
+}
+
 Csr to_csr(const PanelMatrix& a, std::span<const Index> order) {
   const auto original = [&](Index i) { return order.empty() ? i : order[i]; };
-  const auto rows_of = [&](Offset p) { return std::min(lanes, a.rows - static_cast<Index>(p) * lanes); };
+  const auto rows_of = [&](Index p) { return std::min(lanes, a.rows - p * lanes); };
   Csr result = zero_matrix(a.rows, a.rows);
   parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
     for (auto p = static_cast<Index>(begin); p < end; ++p) {
-      const Panel& panel = a.panels[p];
-      std::array<Offset, lanes> length{};
-      for (const Tile& tile : panel.tile) {
-        for (Index lane = 0; lane < lanes; ++lane) length[lane] += tile.lane[lane] != 0 ? 1 : 0;
-      }
-      for (Index lane = 0; lane < rows_of(p); ++lane) result.row_start[original(p * lanes + lane) + 1] = length[lane];
+      const auto lengths = row_lengths(a.panels[p]);
+      for (Index lane = 0; lane < rows_of(p); ++lane) result.row_start[original(p * lanes + lane) + 1] = lengths[lane];
     }
   });
   std::partial_sum(result.row_start.begin(), result.row_start.end(), result.row_start.begin());
   allocate_entries(result);
   parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
-    std::vector<std::uint64_t> sorted;  // the original column above the tile's number
+    std::vector<std::uint64_t> sorted;
     for (auto p = static_cast<Index>(begin); p < end; ++p) {
-      const Panel& panel = a.panels[p];
-      sorted.clear();
-      for (Index k = 0; k < count(panel.tile); ++k) {
-        if (panel.column[k] < a.rows) sorted.push_back(std::uint64_t(original(panel.column[k])) << 32U | k);
-      }
-      std::sort(sorted.begin(), sorted.end());
+      sort_tiles(a.panels[p], a.rows, order, sorted);
       for (Index lane = 0; lane < rows_of(p); ++lane) {
-        // Zeros are written too and then overwritten: a branch on them could not be predicted.
-        const Index row = original(p * lanes + lane);
-        auto key = sorted.begin();
-        for (Offset e = result.row_start[row], last = result.row_start[row + 1]; e < last; ++key) {
-          const double value = panel.tile[*key & 0xFFFFFFFFU].lane[lane];
-          result.column[e] = static_cast<Index>(*key >> 32U);
-          result.value[e] = value;
-          e += value != 0 ? 1 : 0;
-        }
+        const Offset* const start = &result.row_start[original(p * lanes + lane)];
+        copy_row(a.panels[p], sorted, lane, static_cast<Index>(start[1] - start[0]), result.column.data() + start[0],
+                 result.value.data() + start[0]);
       }
     }
   });

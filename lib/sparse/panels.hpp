@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/sparse/arena.hpp"
 #include "lib/sparse/csr.hpp"
 
 namespace expodyn::sparse {
@@ -21,14 +22,16 @@ struct alignas(64) Tile {
 /// Panel p starts with its diagonal block, the columns 8p to 8p + 7. The other tiles follow by falling magnitude, to
 /// within a factor of two: what matters least in a product, or to a filter, is always at the end.
 struct Panel {
-  std::vector<Index> column;
-  std::vector<Tile> tile;
+  ArenaVector<Index> column;
+  ArenaVector<Tile> tile;
 };
 
 /// A square matrix, padded with zeros to whole panels.
 struct PanelMatrix {
   Index rows = 0;
   std::vector<Panel> panels;
+  /// What the panels' memory comes from, if not from the heap.
+  std::shared_ptr<std::vector<Arena>> arenas;
 };
 
 constexpr double tile_bytes = sizeof(Tile) + sizeof(Index);
@@ -50,13 +53,21 @@ PanelMatrix to_panels(const Csr& a);
 /// Compressed rows with ascending columns and no zeros. With an `order`, entry (i, j) becomes (order[i], order[j]).
 Csr to_csr(const PanelMatrix& a, std::span<const Index> order = {});
 
+/// The steps of that, for one panel. A sorted tile is its original column in the upper half, and its number in the
+/// lower.
+std::array<Index, lanes> row_lengths(const Panel& panel);
+void sort_tiles(const Panel& panel, Index rows, std::span<const Index> order, std::vector<std::uint64_t>& sorted);
+void copy_row(const Panel& panel, const std::vector<std::uint64_t>& sorted, Index lane, Index length, Index* column,
+              double* value);
+
 /// y = a·x + keep∘x, where `keep` may be empty. All three are padded.
 void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y);
 
 /// The number of vectors that multiply_block takes at once.
 constexpr Index block_width = 48;
 
-/// y = a·x for block_width vectors. x is stored row by row. Entry (i, v) of y is y[i / 8 * block_width + v].lane[i % 8].
+/// y = a·x for block_width vectors. x is stored row by row. Entry (i, v) of y is y[i / 8 * block_width + v].lane[i %
+/// 8].
 void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y);
 
 }  // namespace expodyn::sparse

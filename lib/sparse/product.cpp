@@ -10,11 +10,17 @@
 namespace expodyn::sparse {
 namespace {
 
-/// tail[k]: a bound on any row's sum of magnitudes over the panel's tiles from k on.
-Vector tail_sums(const Panel& panel) {
-  Vector tail(panel.tile.size() + 1);
-  kernels::magnitudes(panel.tile.data(), count(panel.tile), tail.data());
-  for (Index k = count(panel.tile) - 1; k >= 0; --k) tail[k] += tail[k + 1];
+/// Products are skipped in runs of this many tiles, which the kernels take whole.
+constexpr Index run = 12;
+
+/// tail[k]: a bound on any row's sum of magnitudes over the panel's tiles from run k on. The last is zero.
+Vector tail_sums(const Panel& panel, Vector& magnitudes) {
+  const Index size = count(panel.tile);
+  magnitudes.resize(size);
+  kernels::magnitudes(panel.tile.data(), size, magnitudes.data());
+  Vector tail((size + run - 1) / run + 1);
+  double sum = 0;
+  for (Index k = size - 1; k >= 0; --k) tail[k / run] = sum += magnitudes[k];
   return tail;
 }
 
@@ -27,19 +33,25 @@ class PanelProduct {
     gather_blocks(left, count(b.panels));
     double skipped = 0;
     // The smallest blocks come first: they round least that way, and what they leave of the budget passes on.
+    needed_.assign(blocks_.size(), 0);
     for (Index k = count(blocks_) - 1; k >= 0; --k) {
-      const Panel& right = b.panels[partner_[k]];
       const Vector& tail = tails[partner_[k]];
-      const double size = row_sum(blocks_[k]);
+      const double size = kernels::largest_row_sum(blocks_[k]);
       if (size == 0) continue;
-      const double share = (0.5 * budget - skipped) / (k + 1) / size;
-      const auto negligible = std::partition_point(tail.begin(), tail.end() - 1, [&](double t) { return t > share; });
-      const auto needed = static_cast<Index>(negligible - tail.begin());
-      if (*negligible > 0) skipped += size * *negligible;
-      if (needed == 0) continue;
-      if (count(slots_) < needed) slots_.resize(needed);
-      builder_.slots(right.column.data(), needed, slots_.data());
-      kernels::multiply_tiles(blocks_[k], right.tile.data(), slots_.data(), needed, &builder_.tile(0));
+      // The diagonal block's own product is never skipped, so that a diagonal entry keeps its digits however small it
+      // is.
+      const double share = k == 0 ? 0 : (0.5 * budget - skipped) / (k + 1) / size;
+      const auto runs = std::count_if(tail.begin(), tail.end() - 1, [&](double t) { return t > share; });
+      if (tail[runs] > 0) skipped += size * tail[runs];
+      needed_[k] = std::min(run * static_cast<Index>(runs), count(b.panels[partner_[k]].tile));
+    }
+    for (Index k = count(blocks_) - 1; k >= 0; --k) {
+      if (k > 0) prefetch(b.panels[partner_[k - 1]], needed_[k - 1]);
+      if (needed_[k] == 0) continue;
+      const Panel& right = b.panels[partner_[k]];
+      if (count(slots_) < needed_[k] + kernels::spare_slots) slots_.resize(needed_[k] + kernels::spare_slots);
+      builder_.slots(right.column.data(), needed_[k], slots_.data());
+      kernels::multiply_tiles(blocks_[k], right.tile.data(), slots_.data(), needed_[k], &builder_.tile(0));
     }
     if (!diagonal.empty()) add_linear_part(p, left, diagonal);
     return skipped + builder_.finish(budget - skipped, result);
@@ -64,12 +76,9 @@ class PanelProduct {
     for (const Index partner : partner_) block_of_[partner] = -1;
   }
 
-  static double row_sum(const kernels::Block& block) {
-    std::array<double, lanes> sum{};
-    for (Index k = 0; k < block.size; ++k) {
-      for (Index lane = 0; lane < lanes; ++lane) sum[lane] += std::abs(block.tile[k]->lane[lane]);
-    }
-    return *std::max_element(sum.begin(), sum.end());
+  static void prefetch(const Panel& panel, Index tiles) {
+    for (Index k = 0; k < std::min(tiles, 256); k += 16) __builtin_prefetch(&panel.column[k]);
+    for (Index k = 0; k < std::min(tiles, run); ++k) __builtin_prefetch(&panel.tile[k]);
   }
 
   void add_linear_part(Index p, const Panel& left, std::span<const double> diagonal) {
@@ -87,6 +96,7 @@ class PanelProduct {
   std::vector<kernels::Block> blocks_;
   std::vector<Index> partner_;
   std::vector<Index> block_of_;
+  std::vector<Index> needed_;
   std::vector<Index> slots_;
 };
 
@@ -105,28 +115,34 @@ std::vector<Index> sample_panels(Index panels, Index wanted) {
 
 Filtered make_panels(Index rows, const Allowance& allowance, const std::function<double(Index, Panel&)>& make) {
   const Index panels = panel_count(rows);
-  Filtered result{{rows, std::vector<Panel>(panels)}};
-  Vector loss(panels);
-  std::atomic<Offset> tiles = 0;
+  Filtered result{
+      {rows, std::vector<Panel>(allowance.consume ? 0 : panels), std::make_shared<std::vector<Arena>>(thread_count())}};
+  Vector loss(panels, -1);
+  std::atomic<Offset> bytes = 0;
   std::atomic<Offset> done = 0;
   const auto make_range = [&](Offset begin, Offset end) {
-    Offset made = 0;
+    double made = 0;
+    Panel passing;
     for (auto p = static_cast<Index>(begin); p < end; ++p) {
-      Panel& panel = result.matrix.panels[p];
-      if (!panel.tile.empty()) continue;
+      if (loss[p] >= 0) continue;
+      Arena* const arena = &(*result.matrix.arenas)[thread_index()];
+      if (!allowance.consume)
+        result.matrix.panels[p] = {ArenaVector<Index>(ArenaAllocator<Index>{arena}),
+                                   ArenaVector<Tile>(ArenaAllocator<Tile>{arena})};
+      Panel& panel = allowance.consume ? passing : result.matrix.panels[p];
       loss[p] = make(p, panel);
-      made += count(panel.tile);
+      made += allowance.consume ? allowance.consume(p, panel) : tile_bytes * count(panel.tile);
     }
-    const double taken = tile_bytes * double(tiles += made);
+    const auto taken = double(bytes += static_cast<Offset>(made));
     const double fraction = double(done += end - begin) / panels;
     if (taken > allowance.bytes) throw TooLarge(std::max(taken, taken / fraction));
     if (allowance.progress && thread_index() == 0) allowance.progress(std::min(fraction, 1.0));
   };
   // A sample comes first, and is kept, wherever a dense result would not fit.
-  if (panels > 0 && tile_bytes * panels * padded(rows) > allowance.bytes) {
+  if (panels > 0 && 12.0 * rows * rows > allowance.bytes) {
     const auto sample = sample_panels(panels, 32);
     parallel_for(count(sample), 1, [&](Offset k, Offset) { make_range(sample[k], sample[k] + 1); });
-    const double expected = tile_bytes * double(tiles) * panels / count(sample);
+    const double expected = double(bytes) * panels / count(sample);
     if (expected > 1.25 * allowance.bytes) throw TooLarge(expected);
     done = 0;
   }
@@ -153,7 +169,8 @@ Filtered multiply(const PanelMatrix& a, const PanelMatrix& b, std::span<const do
                   const Allowance& allowance) {
   std::vector<Vector> tails(b.panels.size());
   parallel_for(count(tails), 64, [&](Offset begin, Offset end) {
-    for (Offset p = begin; p < end; ++p) tails[p] = tail_sums(b.panels[p]);
+    Vector magnitudes;
+    for (Offset p = begin; p < end; ++p) tails[p] = tail_sums(b.panels[p], magnitudes);
   });
   std::vector<PanelProduct> products(thread_count());
   return make_panels(a.rows, allowance, [&](Index p, Panel& panel) {

@@ -18,6 +18,8 @@ struct Allowance {
   double bytes = HUGE_VAL;
   /// Receives the fraction done, on the calling thread. May throw to cancel.
   std::function<void(double)> progress = nullptr;
+  /// If given, no panel is stored. This gets each instead, on any thread, and returns the bytes that it keeps of it.
+  std::function<double(Index, Panel&)> consume = nullptr;
 };
 
 struct Filtered {

@@ -21,7 +21,8 @@ Offset RowSpace::global(Index local) const {
 
 Index RowSpace::local(Offset global) {
   const Offset panel = global / lanes;
-  if (panel >= first_panel_ && panel < first_panel_ + panel_count(rows_)) return static_cast<Index>(global - first_panel_ * lanes);
+  if (panel >= first_panel_ && panel < first_panel_ + panel_count(rows_))
+    return static_cast<Index>(global - first_panel_ * lanes);
   const auto [entry, added] = panel_of_.try_emplace(panel, columns() / lanes);
   if (added) ghost_panels_.push_back(panel);
   return entry->second * lanes + static_cast<Index>(global % lanes);
@@ -89,7 +90,9 @@ Csr RowSpace::with_rows_within(const Csr& a, int depth) {
     const auto ids = std::exchange(wanted, {});
     directory->fetch(
         ids,
-        [&](Index i, Vector& out) { for_row(a, i, [&](Index j, double value) { out.insert(out.end(), {double(global(j)), value}); }); },
+        [&](Index i, Vector& out) {
+          for_row(a, i, [&](Index j, double value) { out.insert(out.end(), {double(global(j)), value}); });
+        },
         [&](Index k, std::span<const double> row) {
           for (std::size_t e = 0; e < row.size(); e += 2) {
             borrowed.push_back({local(ids[k]) - rows_, local(static_cast<Offset>(row[e])), row[e + 1]});
@@ -113,30 +116,32 @@ void RowSpace::borrow_panels(PanelMatrix& a, Vector& diagonal) {
   const auto is_read = columns_of(a);
   std::vector<Offset> wanted;
   for (auto first = is_read.begin() + padded(rows_); first != is_read.end(); first += lanes) {
-    if (std::count(first, first + lanes, 1) > 0) wanted.push_back(global(static_cast<Index>(first - is_read.begin())) / lanes);
+    if (std::count(first, first + lanes, 1) > 0)
+      wanted.push_back(global(static_cast<Index>(first - is_read.begin())) / lanes);
   }
   a.panels.resize(columns() / lanes);
   diagonal.resize(columns());
-  team_.directory(own_ids(lanes))->fetch(
-      wanted,
-      [&](Index p, Vector& out) {
-        out.insert(out.end(), diagonal.begin() + Offset{p} * lanes, diagonal.begin() + Offset{p + 1} * lanes);
-        for (std::size_t k = 0; k < a.panels[p].tile.size(); ++k) {
-          out.push_back(double(global(a.panels[p].column[k])));
-          out.insert(out.end(), a.panels[p].tile[k].lane.begin(), a.panels[p].tile[k].lane.end());
-        }
-      },
-      [&](Index k, std::span<const double> record) {
-        const Index first = local(wanted[k] * lanes);
-        std::copy_n(record.begin(), lanes, diagonal.begin() + first);
-        Panel& panel = a.panels[first / lanes];
-        panel.tile.resize((record.size() - lanes) / (1 + lanes));
-        for (std::size_t t = 0; t < panel.tile.size(); ++t) {
-          const auto entry = record.subspan(lanes + t * (1 + lanes));
-          panel.column.push_back(local(static_cast<Offset>(entry[0])));
-          std::copy_n(entry.begin() + 1, lanes, panel.tile[t].lane.begin());
-        }
-      });
+  team_.directory(own_ids(lanes))
+      ->fetch(
+          wanted,
+          [&](Index p, Vector& out) {
+            out.insert(out.end(), diagonal.begin() + Offset{p} * lanes, diagonal.begin() + Offset{p + 1} * lanes);
+            for (std::size_t k = 0; k < a.panels[p].tile.size(); ++k) {
+              out.push_back(double(global(a.panels[p].column[k])));
+              out.insert(out.end(), a.panels[p].tile[k].lane.begin(), a.panels[p].tile[k].lane.end());
+            }
+          },
+          [&](Index k, std::span<const double> record) {
+            const Index first = local(wanted[k] * lanes);
+            std::copy_n(record.begin(), lanes, diagonal.begin() + first);
+            Panel& panel = a.panels[first / lanes];
+            panel.tile.resize((record.size() - lanes) / (1 + lanes));
+            for (std::size_t t = 0; t < panel.tile.size(); ++t) {
+              const auto entry = record.subspan(lanes + t * (1 + lanes));
+              panel.column.push_back(local(static_cast<Offset>(entry[0])));
+              std::copy_n(entry.begin() + 1, lanes, panel.tile[t].lane.begin());
+            }
+          });
   a.panels.resize(columns() / lanes);
 }
 

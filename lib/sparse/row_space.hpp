@@ -8,8 +8,8 @@
 
 namespace expodyn::sparse {
 
-/// A rank's own rows come first, padded to whole panels. Panels of other ranks' rows are numbered after them as the fill
-/// reaches them, so that every kernel works on local numbers alone. For a team of one, all of this does nothing.
+/// A rank's own rows come first, padded to whole panels. Panels of other ranks' rows are numbered after them as the
+/// fill reaches them, so that every kernel works on local numbers alone. For a team of one, all of this does nothing.
 class RowSpace {
  public:
   /// All ranks construct it together, as they call every method but the first few.

@@ -80,9 +80,12 @@ class Team {
     return nullptr;
   }
 
-  [[nodiscard]] virtual std::unique_ptr<Directory> directory(const std::vector<Offset>& /*own_ids*/) const { return nullptr; }
+  [[nodiscard]] virtual std::unique_ptr<Directory> directory(const std::vector<Offset>& /*own_ids*/) const {
+    return nullptr;
+  }
   /// Of the rows `owned` of a, whose columns are known as `ids`.
-  [[nodiscard]] virtual std::unique_ptr<Solver> solver(const Csr& /*a*/, const Entities& /*owned*/, const std::vector<Offset>& /*ids*/) const {
+  [[nodiscard]] virtual std::unique_ptr<Solver> solver(const Csr& /*a*/, const Entities& /*owned*/,
+                                                       const std::vector<Offset>& /*ids*/) const {
     return nullptr;
   }
 

@@ -24,7 +24,8 @@ class Assembly {
     lay_out_pattern();
     std::vector<Vector> batch;
     for (Index first = 0, last = 0; first < mesh_.cells.size(); first = last) {
-      for (Offset entries = 0; last < mesh_.cells.size() && (entries < 250000 || last < first + sparse::thread_count()); ++last) {
+      for (Offset entries = 0; last < mesh_.cells.size() && (entries < 250000 || last < first + sparse::thread_count());
+           ++last) {
         entries += Offset{body_.element(last).pairs()} * block_ * block_;
       }
       batch.resize(std::max(count(batch), last - first));
@@ -58,7 +59,8 @@ class Assembly {
   }
 
   void lay_out_pattern() {
-    if (Offset{mesh_.nodes()} * block_ > 1 << 29) refuse("{} has more than the limit of 2^29 unknowns on one rank", mesh_.origin);
+    if (Offset{mesh_.nodes()} * block_ > 1 << 29)
+      refuse("{} has more than the limit of 2^29 unknowns on one rank", mesh_.origin);
     matrix_ = sparse::zero_matrix(mesh_.nodes() * block_, mesh_.nodes() * block_);
     const auto for_nodes = [&](auto&& visit) {
       sparse::parallel_for(mesh_.nodes(), 1024, [&](Offset begin, Offset end) {
@@ -69,7 +71,9 @@ class Assembly {
         }
       });
     };
-    for_nodes([&](Index row, const std::vector<Index>& around) { matrix_.row_start[row + 1] = Offset{count(around)} * block_; });
+    for_nodes([&](Index row, const std::vector<Index>& around) {
+      matrix_.row_start[row + 1] = Offset{count(around)} * block_;
+    });
     std::partial_sum(matrix_.row_start.begin(), matrix_.row_start.end(), matrix_.row_start.begin());
     sparse::allocate_entries(matrix_);
     for_nodes([&](Index row, const std::vector<Index>& around) {
@@ -121,7 +125,9 @@ class Assembly {
     const double trace = g[0][0] + g[1][1] + (hoop ? 0 : g[2][2]);
     if (scalar_) return lambda * trace;
     double value = lambda * g[i][j] + mu * g[j][i] + (i == j ? mu * trace : 0);
-    if (hoop) value += lambda * ((i == 0 ? g[2][j] : 0) + (j == 0 ? g[i][2] : 0)) + (i + j == 0 ? (lambda + 2 * mu) * g[2][2] : 0);
+    if (hoop)
+      value +=
+          lambda * ((i == 0 ? g[2][j] : 0) + (j == 0 ? g[i][2] : 0)) + (i + j == 0 ? (lambda + 2 * mu) * g[2][2] : 0);
     return value;
   }
 
@@ -136,7 +142,8 @@ class Assembly {
       const Index* const columns = &matrix_.column[start];
       const double* block = &blocks[Offset{kind.first_pair(a)} * block_ * block_];
       for (const Index b : kind.partners(a)) {
-        double* const target = &matrix_.value[start + (std::lower_bound(columns, columns + length, nodes[b] * block_) - columns)];
+        double* const target =
+            &matrix_.value[start + (std::lower_bound(columns, columns + length, nodes[b] * block_) - columns)];
         for (Index i = 0; i < block_; ++i) {
           for (Index j = 0; j < block_; ++j) target[i * length + j] += *block++;
         }
@@ -154,6 +161,8 @@ class Assembly {
 
 }  // namespace
 
-Csr assemble_stiffness(const Continuum& body, bool scalar, const Moduli& moduli) { return Assembly(body, scalar, moduli).run(); }
+Csr assemble_stiffness(const Continuum& body, bool scalar, const Moduli& moduli) {
+  return Assembly(body, scalar, moduli).run();
+}
 
 }  // namespace expodyn::models

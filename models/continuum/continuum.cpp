@@ -11,7 +11,9 @@ namespace expodyn::models {
 namespace {
 
 void check_model_keys(const ModelDescription& description, const Mesh& mesh) {
-  const auto fail = [&](const char* cause) { refuse("{}: the mesh is {}D: {}", description.place, mesh.dimension, cause); };
+  const auto fail = [&](const char* cause) {
+    refuse("{}: the mesh is {}D: {}", description.place, mesh.dimension, cause);
+  };
   if (mesh.dimension != 2 && description.plane != Plane::none) fail("plane is for 2D meshes");
   if (mesh.dimension != 2 && description.thickness) fail("thickness is for 2D meshes");
   if (mesh.dimension != 1 && description.area) fail("area is for 1D meshes");
@@ -20,7 +22,8 @@ void check_model_keys(const ModelDescription& description, const Mesh& mesh) {
   }
   if (description.plane != Plane::axisymmetric) return;
   if (description.thickness) fail("an axisymmetric model is the whole ring, and has no thickness");
-  if (mesh.lowest[0] < -1e-10 * mesh.extent()) fail("x is the radius in an axisymmetric model, and must not be negative");
+  if (mesh.lowest[0] < -1e-10 * mesh.extent())
+    fail("x is the radius in an axisymmetric model, and must not be negative");
 }
 
 /// The sine of the angle between a cell's edges, or its like in 3D: 0 for a flat cell, whatever its aspect ratio.
@@ -37,14 +40,16 @@ Continuum::Continuum(Mesh mesh, const ModelDescription& description)
       axisymmetric_(description.plane == Plane::axisymmetric),
       section_(description.thickness.value_or(1) * description.area.value_or(1)) {
   check_model_keys(description, mesh_);
-  for (Index cell = 0; cell < mesh_.cells.size(); ++cell) elements_.try_emplace(mesh_.cells.type(cell), mesh_.cells.type(cell), axisymmetric_);
+  for (Index cell = 0; cell < mesh_.cells.size(); ++cell)
+    elements_.try_emplace(mesh_.cells.type(cell), mesh_.cells.type(cell), axisymmetric_);
   std::vector<char> bad(mesh_.cells.size());
   sparse::parallel_for(mesh_.cells.size(), 256, [&](Offset begin, Offset end) {
     for (auto cell = static_cast<Index>(begin); cell < end; ++cell) bad[cell] = is_degenerate(cell) ? 1 : 0;
   });
   const auto first = static_cast<Index>(std::find(bad.begin(), bad.end(), 1) - bad.begin());
   if (first == count(bad)) return;
-  refuse("{} is degenerate: it is flat, has a collapsed or re-entrant corner, or is turned inside out in part", mesh_.describe_cell(first));
+  refuse("{} is degenerate: it is flat, has a collapsed or re-entrant corner, or is turned inside out in part",
+         mesh_.describe_cell(first));
 }
 
 // Either orientation will do, so long as the cell keeps to one wherever it is integrated.
@@ -86,17 +91,19 @@ Mapped Continuum::map(Index cell, const Sample& sample) const {
   mapped.determinant = dot(tangent[0], mapped.inverse[0]);
   const double reciprocal = 1 / mapped.determinant;
   for (Point& row : mapped.inverse) row = reciprocal * row;
-  mapped.measure = std::abs(mapped.determinant) * (axisymmetric_ ? 2 * std::numbers::pi * std::max(mapped.x[0], 0.0) : section_);
+  mapped.measure =
+      std::abs(mapped.determinant) * (axisymmetric_ ? 2 * std::numbers::pi * std::max(mapped.x[0], 0.0) : section_);
   return mapped;
 }
 
 void Continuum::lump_cell(Index cell, std::span<double> shares) const {
   const Element& kind = element(cell);
   const auto nodes = mesh_.cells.nodes(cell);
-  // Gauss-Lobatto would give a node on the axis no mass at all.
-  const bool on_axis = std::any_of(nodes.begin(), nodes.end(), [&](Index node) { return is_on_axis(mesh_.points[node]); });
+  const bool on_axis =
+      std::any_of(nodes.begin(), nodes.end(), [&](Index node) { return is_on_axis(mesh_.points[node]); });
+  const auto lobatto_share = [&](Index a) { return kind.nodal()[a].weight * map(cell, kind.nodal()[a]).measure; };
   if (kind.lumping() == Lumping::lobatto && !on_axis) {
-    for (Index a = 0; a < count(nodes); ++a) shares[a] = kind.nodal()[a].weight * map(cell, kind.nodal()[a]).measure;
+    for (Index a = 0; a < count(nodes); ++a) shares[a] = lobatto_share(a);
     return;
   }
   const bool equal = kind.lumping() == Lumping::equal_shares;
@@ -107,11 +114,16 @@ void Continuum::lump_cell(Index cell, std::span<double> shares) const {
     volume += part;
     for (const ShapeValue& shape : sample.shapes) shares[shape.node] += equal ? 0 : part * shape.value * shape.value;
   }
+  // Gauss-Lobatto would give a node on the axis no mass at all. Above degree 1 it is still far better for the others.
+  for (Index a = 0; a < count(nodes) && kind.lumping() == Lumping::lobatto && kind.type().degree > 1; ++a) {
+    if (!is_on_axis(mesh_.points[nodes[a]])) shares[a] = lobatto_share(a);
+  }
   const double scale = volume / std::accumulate(shares.begin(), shares.end(), 0.0);
   for (double& share : shares) share *= scale;
 }
 
-Vector Continuum::sum_over_cells(Index components, const std::function<void(Index, std::span<double>)>& evaluate) const {
+Vector Continuum::sum_over_cells(Index components,
+                                 const std::function<void(Index, std::span<double>)>& evaluate) const {
   constexpr Index batch = 4096;
   Vector sum(Offset{mesh_.nodes()} * components);
   std::vector<Vector> parts(batch);
@@ -164,7 +176,8 @@ Vector Continuum::nodal_mean(Index components,
 }
 
 // Nanson's formula: n·dA = |det J|·J⁻ᵀ·N·dA₀, which points outward in a cell of either orientation.
-void Continuum::for_face_points(const Face& face, const std::function<void(const Sample&, const Point&, double, const Point&)>& visit) const {
+void Continuum::for_face_points(
+    const Face& face, const std::function<void(const Sample&, const Point&, double, const Point&)>& visit) const {
   const Element& kind = element(face.cell);
   for (const Sample& sample : kind.face(face.number)) {
     const Mapped mapped = map(face.cell, sample);
@@ -180,7 +193,8 @@ void Continuum::add_face_load(const std::vector<Face>& faces, Index components,
     for_face_points(face, [&](const Sample& sample, const Point& x, double area, const Point& normal) {
       const Point here = value(x, normal);
       for (const ShapeValue& shape : sample.shapes) {
-        for (Index c = 0; c < components; ++c) load[Offset{nodes[shape.node]} * components + c] += area * shape.value * here[c];
+        for (Index c = 0; c < components; ++c)
+          load[Offset{nodes[shape.node]} * components + c] += area * shape.value * here[c];
       }
     });
   }
@@ -199,7 +213,8 @@ void Continuum::add_volume_load(const std::vector<Index>& cells, const Formula& 
       const Mapped mapped = map(cell, sample);
       const double part = sample.weight * mapped.measure * value(mapped.x);
       total += part;
-      for (const ShapeValue& shape : sample.shapes) shares[shape.node] += scaled ? std::abs(part) * shape.value * shape.value : part * shape.value;
+      for (const ShapeValue& shape : sample.shapes)
+        shares[shape.node] += scaled ? std::abs(part) * shape.value * shape.value : part * shape.value;
     }
     const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
     const double factor = value.is_constant() ? total : scaled && sum > 0 ? total / sum : 1;

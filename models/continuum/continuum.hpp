@@ -19,7 +19,9 @@ struct Mapped {
   /// The gradients of the reference coordinates.
   std::array<Point, 3> inverse{};
 
-  [[nodiscard]] Point gradient(const Point& g) const { return g[0] * inverse[0] + g[1] * inverse[1] + g[2] * inverse[2]; }
+  [[nodiscard]] Point gradient(const Point& g) const {
+    return g[0] * inverse[0] + g[1] * inverse[1] + g[2] * inverse[2];
+  }
 };
 
 /// One of the cells that hold a point, with its share in the value there.
@@ -49,7 +51,8 @@ class Continuum {
   [[nodiscard]] Vector lumped(const std::function<double(Index)>& density) const;
 
   /// Calls visit(sample, x, area, outward normal) at a face's integration points.
-  void for_face_points(const Face& face, const std::function<void(const Sample&, const Point&, double, const Point&)>& visit) const;
+  void for_face_points(const Face& face,
+                       const std::function<void(const Sample&, const Point&, double, const Point&)>& visit) const;
 
   /// Adds ∫ N·value(x, normal) dA over the faces; `components` numbers to a node.
   void add_face_load(const std::vector<Face>& faces, Index components,
@@ -60,8 +63,8 @@ class Continuum {
   void add_volume_load(const std::vector<Index>& cells, const Formula& value, Vector& load) const;
 
   /// For each node, the mean over its cells of what evaluate(cell, sample, map, sum) adds there.
-  [[nodiscard]] Vector nodal_mean(Index components,
-                                  const std::function<void(Index, const Sample&, const Mapped&, double*)>& evaluate) const;
+  [[nodiscard]] Vector nodal_mean(
+      Index components, const std::function<void(Index, const Sample&, const Mapped&, double*)>& evaluate) const;
 
   /// This rank's cells that hold the point. One that is just outside a curved surface is moved onto it, with a notice.
   [[nodiscard]] std::vector<Location> locate(const Target& target, const Notice& notice) const;
@@ -70,7 +73,8 @@ class Continuum {
   [[nodiscard]] bool is_degenerate(Index cell) const;
   void lump_cell(Index cell, std::span<double> shares) const;
   /// evaluate(cell, values) sets `components` numbers for each node of a cell, on any thread.
-  [[nodiscard]] Vector sum_over_cells(Index components, const std::function<void(Index, std::span<double>)>& evaluate) const;
+  [[nodiscard]] Vector sum_over_cells(Index components,
+                                      const std::function<void(Index, std::span<double>)>& evaluate) const;
 
   Mesh mesh_;
   Regions regions_;
@@ -78,7 +82,6 @@ class Continuum {
   bool axisymmetric_;
   double section_;
   std::map<CellType, Element> elements_;
-
 };
 
 /// λ and μ for each cell of a solid, or k and 0 for a scalar field. A cell with two zeros is left out.

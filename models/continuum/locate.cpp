@@ -40,7 +40,8 @@ std::vector<Location> Continuum::locate(const Target& target, const Notice& noti
   std::vector<std::pair<double, Location>> found;
   double best = HUGE_VAL;
   double moved = 0;
-  for (const Index cell : target.region ? regions_.cells(*target.region) : sparse::natural_ordering(mesh_.cells.size())) {
+  for (const Index cell :
+       target.region ? regions_.cells(*target.region) : sparse::natural_ordering(mesh_.cells.size())) {
     const double size = mesh_.owns_cell(cell) ? size_if_near(mesh_, cell, at.value) : 0;
     if (size == 0) continue;
     // Newton's method, kept within the cell.
@@ -52,7 +53,8 @@ std::vector<Location> Continuum::locate(const Target& target, const Notice& noti
       sample = kind.sample(reference);
       const Mapped mapped = map(cell, sample);
       for (int axis = 0; axis < mesh_.dimension; ++axis) miss[axis] = at.value[axis] - mapped.x[axis];
-      const Point next = kind.clamp(reference + Point{dot(mapped.inverse[0], miss), dot(mapped.inverse[1], miss), dot(mapped.inverse[2], miss)});
+      const Point next = kind.clamp(
+          reference + Point{dot(mapped.inverse[0], miss), dot(mapped.inverse[1], miss), dot(mapped.inverse[2], miss)});
       if (!(length(next - reference) > 1e-15)) break;
       reference = next;
     }
@@ -66,7 +68,8 @@ std::vector<Location> Continuum::locate(const Target& target, const Notice& noti
            target.region ? "region, within the mesh" : "mesh", to_string(mesh_.lowest), to_string(mesh_.highest));
   }
   moved = mesh_.team->max(best == least ? moved : 0);
-  if (least > 1e-5 && notice) notice(fmt::format("{}: the point is {:.3g} outside the mesh, and is moved onto its surface", at.place, moved));
+  if (least > 1e-5 && notice)
+    notice(fmt::format("{}: the point is {:.3g} outside the mesh, and is moved onto its surface", at.place, moved));
   std::vector<Location> locations;
   for (auto& [distance, location] : found) {
     if (distance <= least + inside) locations.push_back(std::move(location));

@@ -104,7 +104,9 @@ std::vector<Index> node_numbers(CellType type, NodeOrder order) {
 std::vector<ReferenceFace> reference_faces(Shape shape) {
   const CellType type{shape};
   const int d = type.dimension();
-  const auto unit = [&](int axis) { return Point{axis % d == 0 ? 1.0 : 0, axis % d == 1 ? 1.0 : 0, axis % d == 2 ? 1.0 : 0}; };
+  const auto unit = [&](int axis) {
+    return Point{axis % d == 0 ? 1.0 : 0, axis % d == 1 ? 1.0 : 0, axis % d == 2 ? 1.0 : 0};
+  };
   std::vector<ReferenceFace> faces;
   for (int axis = 0; axis < d; ++axis) {
     const std::array along{unit(axis + 1), unit(axis + 2)};

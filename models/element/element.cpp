@@ -17,7 +17,8 @@ Element::Element(CellType type, bool axisymmetric)
   if (lumping() == Lumping::lobatto) {
     nodal_ = tabulate(lobatto_rule(type.shape, degree + 1));
   } else {
-    for (const auto& at : lattice(type)) nodal_.push_back(sample(1.0 / degree * Point{1.0 * at[0], 1.0 * at[1], 1.0 * at[2]}));
+    for (const auto& at : lattice(type))
+      nodal_.push_back(sample(1.0 / degree * Point{1.0 * at[0], 1.0 * at[1], 1.0 * at[2]}));
   }
 
   const Shape face_shape = type.dimension() == 1   ? Shape::point

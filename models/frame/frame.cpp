@@ -15,7 +15,9 @@ constexpr Index per_node = 6;
 /// Bars are never cut: a joint in the middle of one would swing freely.
 Mesh frame_mesh(const ModelDescription& description, const Environment& environment) {
   const Mesh whole = whole_mesh(description.mesh, environment.notice);
-  if (whole.dimension != 1) refuse("{}: {} has {}D cells; a frame needs a mesh of lines", description.mesh.place, whole.origin, whole.dimension);
+  if (whole.dimension != 1)
+    refuse("{}: {} has {}D cells; a frame needs a mesh of lines", description.mesh.place, whole.origin,
+           whole.dimension);
   auto pieces = Regions(whole).assign(regions_of(description.sections), "section");
   double total = 0;
   for (Index& number : pieces) {
@@ -40,7 +42,9 @@ class Frame final : public NodalStructure {
         sections_(description.sections) {
     WholeStructure whole{.mass = Vector(Offset{mesh_.nodes()} * per_node), .rayleigh = common_damping(description)};
     const auto inertia = assemble(description, whole);
-    complete(whole, description, nodes_, [&](const LoadDescription& load, Vector& force) { add_line_load(load, force); }, environment.notice);
+    complete(
+        whole, description, nodes_, [&](const LoadDescription& load, Vector& force) { add_line_load(load, force); },
+        environment.notice);
     for (const LoadDescription& load : description.loads) {
       if (load.kind == LoadKind::line_load) remember_line_load(load);
     }
@@ -61,7 +65,8 @@ class Frame final : public NodalStructure {
     std::vector<std::string> names{"x", "y", "z"};
     if (of_member) names = {"axial", "shear_y", "shear_z", "torque", "moment_y", "moment_z"};
     if (of_stress) names = {"axial", "bending_y", "bending_z"};
-    if (of_stress && !mesh_.team->any(cell >= 0 && members_[cell].section().is_beam && members_[cell].section().fibre)) names.resize(1);
+    if (of_stress && !mesh_.team->any(cell >= 0 && members_[cell].section().is_beam && members_[cell].section().fibre))
+      names.resize(1);
     std::vector<Channel> channels;
     for (const auto& name : names) channels.push_back({name});
     if (cell < 0) return channels;
@@ -69,7 +74,9 @@ class Frame final : public NodalStructure {
     const Member& member = members_[cell];
     const auto values = [&](const EndValues& displacement, const Point& line_load) {
       SectionForces result = member.section_forces(spot.second, displacement, line_load);
-      const Point three = of_stress ? member.stresses(result) : member.motion(spot.second, displacement).at(probe.quantity == Quantity::rotation ? 1 : 0);
+      const Point three =
+          of_stress ? member.stresses(result)
+                    : member.motion(spot.second, displacement).at(probe.quantity == Quantity::rotation ? 1 : 0);
       if (probe.quantity != Quantity::force) std::copy(three.begin(), three.end(), result.begin());
       return result;
     };
@@ -77,7 +84,8 @@ class Frame final : public NodalStructure {
       EndValues unit{};
       unit.at(k) = 1;
       const auto weights = values(unit, {});
-      for (std::size_t c = 0; c < channels.size(); ++c) add_motion(channels[c].form, probe.quantity, freedom(cell, k), weights.at(c));
+      for (std::size_t c = 0; c < channels.size(); ++c)
+        add_motion(channels[c].form, probe.quantity, freedom(cell, k), weights.at(c));
     }
     for (const Pattern& load : line_loads_) {
       const auto weights = values({}, line_load(load, cell));
@@ -89,10 +97,14 @@ class Frame final : public NodalStructure {
   [[nodiscard]] std::vector<Field> fields(const Moment& moment) const override {
     const Vector displacement = motion(moment, 0);
     Vector amplitudes;
-    for (const Pattern& load : line_loads_) amplitudes.push_back(load.amplitude.value(moment.state.time, moment.piece_time));
+    for (const Pattern& load : line_loads_)
+      amplitudes.push_back(load.amplitude.value(moment.state.time, moment.piece_time));
     Field equivalent{"von_mises", 1, Vector(mesh_.nodes())};
-    std::vector<Field> result{{"axial_force", 1, {}, true}, {"shear_force", 2, {}, true}, {"torque", 1, {}, true},
-                              {"bending_moment", 2, {}, true}, {"axial_stress", 1, {}, true}};
+    std::vector<Field> result{{"axial_force", 1, {}, true},
+                              {"shear_force", 2, {}, true},
+                              {"torque", 1, {}, true},
+                              {"bending_moment", 2, {}, true},
+                              {"axial_stress", 1, {}, true}};
     for (Index cell = 0; cell < mesh_.cells.size(); ++cell) {
       const Member& member = members_[cell];
       EndValues ends{};
@@ -109,14 +121,19 @@ class Frame final : public NodalStructure {
       }
       result[4].values.push_back(member.stresses(middle)[0]);
     }
-    result.insert(result.begin(), {vector_field("displacement", displacement, nodes_), vector_field("velocity", motion(moment, 1), nodes_),
+    result.insert(result.begin(), {vector_field("displacement", displacement, nodes_),
+                                   vector_field("velocity", motion(moment, 1), nodes_),
                                    vector_field("rotation", displacement, nodes_, 3), std::move(equivalent)});
     return result;
   }
 
  private:
-  [[nodiscard]] Index freedom(Index cell, Index k) const { return mesh_.cells.nodes(cell)[k / per_node] * per_node + k % per_node; }
-  static Point line_load(const Pattern& load, Offset cell) { return {load.values[3 * cell], load.values[3 * cell + 1], load.values[3 * cell + 2]}; }
+  [[nodiscard]] Index freedom(Index cell, Index k) const {
+    return mesh_.cells.nodes(cell)[k / per_node] * per_node + k % per_node;
+  }
+  static Point line_load(const Pattern& load, Offset cell) {
+    return {load.values[3 * cell], load.values[3 * cell + 1], load.values[3 * cell + 2]};
+  }
 
   std::vector<Inertia> assemble(const ModelDescription& description, WholeStructure& whole) {
     const auto material_of = regions_.assign(regions_of(description.materials), "material");
@@ -127,8 +144,9 @@ class Frame final : public NodalStructure {
     for (Index cell = 0; cell < mesh_.cells.size(); ++cell) {
       const auto ends = mesh_.cells.nodes(cell);
       const Material& material = description.materials[material_of[cell]];
-      const Member& member = members_.emplace_back(mesh_.points[ends[0]], mesh_.points[ends[1]], sections_[section_of[cell]],
-                                                   material, [&] { return mesh_.describe_cell(cell); });
+      const Member& member =
+          members_.emplace_back(mesh_.points[ends[0]], mesh_.points[ends[1]], sections_[section_of[cell]], material,
+                                [&] { return mesh_.describe_cell(cell); });
       const Rayleigh own = material.damping.value_or(description.damping);
       for (Index k = 0; k < 12; ++k) {
         EndValues unit{};
@@ -141,7 +159,8 @@ class Frame final : public NodalStructure {
             inertia[ends[k / per_node]][k % 3][i % 3] = inertia[ends[k / per_node]][i % 3][k % 3] += mass;
           }
           if (i == k) whole.mass[freedom(cell, k)] += mass;
-          const double viscous = (own.mass - whole.rayleigh.mass) * mass + (own.stiffness - whole.rayleigh.stiffness) * column.at(i);
+          const double viscous =
+              (own.mass - whole.rayleigh.mass) * mass + (own.stiffness - whole.rayleigh.stiffness) * column.at(i);
           for (const auto& [entries, value] : {std::pair{&stiffness, column.at(i)}, {&damping, viscous}}) {
             if (value != 0) entries->push_back({freedom(cell, i), freedom(cell, k), value});
             if (value != 0 && i != k) entries->push_back({freedom(cell, k), freedom(cell, i), value});
@@ -169,18 +188,22 @@ class Frame final : public NodalStructure {
   /// A member's forces depend on the load between its ends.
   void remember_line_load(const LoadDescription& load) {
     Vector& values = pattern_for(line_loads_, load.amplitude, 3 * Offset{mesh_.cells.size()});
-    for (const Offset cell : regions_.cells(load.target.region.value())) sparse::add_scaled(std::span(values).subspan(3 * cell), 1, uniform_load(load));
+    for (const Offset cell : regions_.cells(load.target.region.value()))
+      sparse::add_scaled(std::span(values).subspan(3 * cell), 1, uniform_load(load));
   }
 
   void refuse_lost_moments(const WholeStructure& whole) const {
     const Vector stiffness = sparse::diagonal(whole.stiffness);
     for (Index i = 0; i < count(whole.mass); ++i) {
       if (whole.mass[i] > 0 || whole.held[i] != 0 || !whole.ownership.owns(i)) continue;
-      const bool loaded = std::any_of(whole.forces.begin(), whole.forces.end(), [&](const Pattern& f) { return f.values[i] != 0; }) ||
-                          (whole.static_force && whole.static_force->value[i] != 0);
+      const bool loaded =
+          std::any_of(whole.forces.begin(), whole.forces.end(), [&](const Pattern& f) { return f.values[i] != 0; }) ||
+          (whole.static_force && whole.static_force->value[i] != 0);
       if (!loaded && stiffness[i] == 0) continue;
-      refuse("{}: the joint at {} has a moment or a spring on {}, but only bars meet there, which cannot turn it; use a beam",
-             whole.place, to_string(mesh_.points[i / per_node]), component_names.at(i % per_node));
+      refuse(
+          "{}: the joint at {} has a moment or a spring on {}, but only bars meet there, which cannot turn it; use a "
+          "beam",
+          whole.place, to_string(mesh_.points[i / per_node]), component_names.at(i % per_node));
     }
   }
 
@@ -190,7 +213,8 @@ class Frame final : public NodalStructure {
     std::vector<std::pair<Index, double>> spots;
     Vector distances;
     double least = HUGE_VAL;
-    for (const Index cell : probe.target.region ? regions_.cells(*probe.target.region) : sparse::natural_ordering(mesh_.cells.size())) {
+    for (const Index cell :
+         probe.target.region ? regions_.cells(*probe.target.region) : sparse::natural_ordering(mesh_.cells.size())) {
       const Point& start = mesh_.points[mesh_.cells.nodes(cell)[0]];
       const Point span = mesh_.points[mesh_.cells.nodes(cell)[1]] - start;
       const double s = std::clamp(dot(at.value - start, span) / dot(span, span), 0.0, 1.0);
@@ -201,21 +225,30 @@ class Frame final : public NodalStructure {
       least = std::min(least, distance);
     }
     least = mesh_.team->min(least);
-    if (std::isinf(least)) refuse("{}: {} does not lie on a member; the frame spans {} to {}", at.place, to_string(at.value), to_string(mesh_.lowest), to_string(mesh_.highest));
+    if (std::isinf(least))
+      refuse("{}: {} does not lie on a member; the frame spans {} to {}", at.place, to_string(at.value),
+             to_string(mesh_.lowest), to_string(mesh_.highest));
     std::erase_if(spots, [&, k = 0](const auto&) mutable { return distances[k++] > least + 1e-9 * mesh_.extent(); });
 
     // Beams come before bars, whose joints have no rotation; then the order of the file, and along the member.
     const auto key = [&](const std::pair<Index, double>& spot) {
-      return std::pair(double(mesh_.cells.label(spot.first)) + (members_[spot.first].section().is_beam ? 0 : 1e13), -spot.second);
+      return std::pair(double(mesh_.cells.label(spot.first)) + (members_[spot.first].section().is_beam ? 0 : 1e13),
+                       -spot.second);
     };
-    const auto first = std::min_element(spots.begin(), spots.end(), [&](const auto& a, const auto& b) { return key(a) < key(b); });
+    const auto first =
+        std::min_element(spots.begin(), spots.end(), [&](const auto& a, const auto& b) { return key(a) < key(b); });
     const auto [label, along] = spots.empty() ? std::pair(HUGE_VAL, 0.0) : key(*first);
     const bool chosen = mesh_.team->has_least(label, along);
     Point direction = chosen ? members_[first->first].direction() : Point{};
     mesh_.team->sum_each(direction);
-    const auto crosses = [&](const auto& spot) { return std::abs(dot(members_[spot.first].direction(), direction)) < 0.95; };
+    const auto crosses = [&](const auto& spot) {
+      return std::abs(dot(members_[spot.first].direction(), direction)) < 0.95;
+    };
     if (must_be_one_line && mesh_.team->any(std::any_of(spots.begin(), spots.end(), crosses))) {
-      refuse("{}: members of different directions meet at {}; add the region of the one that is meant, or move the probe along it", at.place, to_string(at.value));
+      refuse(
+          "{}: members of different directions meet at {}; add the region of the one that is meant, or move the probe "
+          "along it",
+          at.place, to_string(at.value));
     }
     return chosen ? *first : std::pair(-1, 0.0);
   }

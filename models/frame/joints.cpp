@@ -13,10 +13,12 @@ Reduction joint_unknowns(const WholeStructure& whole, const std::vector<Inertia>
     while (last < count(home) && home[last] / 3 == home[first] / 3) ++last;
     const Index size = last - first;
     // Fewer than three rotations are padded with ones so heavy that they sort last.
-    Eigen::Matrix3d tensor = 4 * *std::max_element(&reduction.mass[first], &reduction.mass[first] + size) * Eigen::Matrix3d::Identity();
+    Eigen::Matrix3d tensor =
+        4 * *std::max_element(&reduction.mass[first], &reduction.mass[first] + size) * Eigen::Matrix3d::Identity();
     for (Index i = 0; i < size; ++i) {
       for (Index j = 0; j < size; ++j) {
-        const double product = home[first] % 6 < 3 ? 0 : inertia[home[first] / 6][home[first + i] % 3][home[first + j] % 3];
+        const double product =
+            home[first] % 6 < 3 ? 0 : inertia[home[first] / 6][home[first + i] % 3][home[first + j] % 3];
         tensor(i, j) = i == j ? reduction.mass[first + i] : product;
       }
     }

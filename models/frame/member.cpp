@@ -24,9 +24,11 @@ Member::Member(const Point& start, const Point& end, const Section& section, con
   axes_[0] = 1 / length_ * (end - start);
   Point y = cross(section.z_axis, axes_[0]);
   if (length(y) < 1e-6 * length(section.z_axis)) {
-    const bool alike = section.iy == section.iz && (!section.shear_area || (*section.shear_area)[0] == (*section.shear_area)[1]);
+    const bool alike =
+        section.iy == section.iz && (!section.shear_area || (*section.shear_area)[0] == (*section.shear_area)[1]);
     if (section.is_beam && !alike) {
-      refuse("{}: {} lies along the section's z_axis {}; give a z_axis across it", section.region.place, where(), to_string(section.z_axis));
+      refuse("{}: {} lies along the section's z_axis {}; give a z_axis across it", section.region.place, where(),
+             to_string(section.z_axis));
     }
     y = cross(std::abs(axes_[0][0]) < 0.9 ? Point{1, 0, 0} : Point{0, 0, 1}, axes_[0]);
   }
@@ -36,7 +38,8 @@ Member::Member(const Point& start, const Point& end, const Section& section, con
   if (!material.poisson) refuse("{}: a material for beams needs poisson", material.region.place);
   shear_modulus_ = young_ / (2 * (1 + *material.poisson));
   for (int p = 0; p < 2 && section.shear_area; ++p) {
-    phi_.at(p) = 12 * young_ * (p == 0 ? section.iz : section.iy) / (shear_modulus_ * section.shear_area->at(p) * length_ * length_);
+    phi_.at(p) = 12 * young_ * (p == 0 ? section.iz : section.iy) /
+                 (shear_modulus_ * section.shear_area->at(p) * length_ * length_);
   }
 }
 
@@ -50,7 +53,8 @@ double Member::end_inertia(int i, int j) const {
 
 EndValues Member::to_local(const EndValues& global) const {
   EndValues local{};
-  for (int k = 0; k < 12; ++k) local[k] = dot(axes_[k % 3], {global[k - k % 3], global[k - k % 3 + 1], global[k - k % 3 + 2]});
+  for (int k = 0; k < 12; ++k)
+    local[k] = dot(axes_[k % 3], {global[k - k % 3], global[k - k % 3 + 1], global[k - k % 3 + 2]});
   return local;
 }
 
@@ -94,7 +98,9 @@ EndValues Member::local_loads(const Point& w) const {
   return f;
 }
 
-EndValues Member::end_forces(const EndValues& displacement) const { return to_global(local_forces(to_local(displacement))); }
+EndValues Member::end_forces(const EndValues& displacement) const {
+  return to_global(local_forces(to_local(displacement)));
+}
 
 EndValues Member::end_loads(const Point& line_load) const { return to_global(local_loads(to_local(line_load))); }
 
@@ -105,7 +111,12 @@ SectionForces Member::section_forces(double s, const EndValues& displacement, co
   sparse::add_scaled(f, -1, local_loads(w));
   const double x = s * length_;
   if (!section_.is_beam) return {-f[0] - w[0] * x};
-  return {-f[0] - w[0] * x, -f[1] - w[1] * x, -f[2] - w[2] * x, -f[3], -f[4] - x * (f[2] + 0.5 * x * w[2]), -f[5] + x * (f[1] + 0.5 * x * w[1])};
+  return {-f[0] - w[0] * x,
+          -f[1] - w[1] * x,
+          -f[2] - w[2] * x,
+          -f[3],
+          -f[4] - x * (f[2] + 0.5 * x * w[2]),
+          -f[5] + x * (f[1] + 0.5 * x * w[1])};
 }
 
 std::array<Point, 2> Member::motion(double s, const EndValues& displacement) const {
@@ -125,7 +136,8 @@ std::array<Point, 2> Member::motion(double s, const EndValues& displacement) con
 
 Point Member::stresses(const SectionForces& forces) const {
   if (!section_.is_beam || !section_.fibre) return {forces[0] / section_.area};
-  return {forces[0] / section_.area, forces[4] * (*section_.fibre)[1] / section_.iy, forces[5] * (*section_.fibre)[0] / section_.iz};
+  return {forces[0] / section_.area, forces[4] * (*section_.fibre)[1] / section_.iy,
+          forces[5] * (*section_.fibre)[0] / section_.iz};
 }
 
 double Member::von_mises(const SectionForces& forces) const {

@@ -43,7 +43,9 @@ class Member {
  private:
   [[nodiscard]] EndValues to_local(const EndValues& global) const;
   [[nodiscard]] EndValues to_global(const EndValues& local) const;
-  [[nodiscard]] Point to_local(const Point& global) const { return {dot(axes_[0], global), dot(axes_[1], global), dot(axes_[2], global)}; }
+  [[nodiscard]] Point to_local(const Point& global) const {
+    return {dot(axes_[0], global), dot(axes_[1], global), dot(axes_[2], global)};
+  }
   [[nodiscard]] EndValues local_forces(const EndValues& local) const;
   [[nodiscard]] EndValues local_loads(const Point& local) const;
 

@@ -6,8 +6,8 @@
 //
 // So the heat balance keeps its first-order form, in which a flux is the real flux and no load is differentiated. Each
 // lag has its own u, which is what makes an interface between two lags conserve heat.
-#include <cmath>
 #include <algorithm>
+#include <cmath>
 
 #include "lib/sparse/ordering.hpp"
 #include "models/builders.hpp"
@@ -41,7 +41,9 @@ class Heat final : public Model {
         start_flux_(description.initial.heat_flux.value),
         notice_(environment.notice) {
     read_materials(description);
-    const auto property = [&](auto&& of) { return body_.lumped([&](Index cell) { return of(description.materials[material_of_[cell]]); }); };
+    const auto property = [&](auto&& of) {
+      return body_.lumped([&](Index cell) { return of(description.materials[material_of_[cell]]); });
+    };
     capacity_ = property([](const Material& m) { return m.density * m.specific_heat; });
     total_mass_ = owned_sum(property([](const Material& m) { return m.density; }), Vector(mesh_.nodes(), 1.0));
     facts_.push_back(fmt::format("total heat capacity: {:.10g}", owned_sum(capacity_, Vector(mesh_.nodes(), 1.0))));
@@ -69,7 +71,9 @@ class Heat final : public Model {
   [[nodiscard]] const Mesh* mesh() const override { return &mesh_; }
   [[nodiscard]] double total_mass() const override { return total_mass_; }
   [[nodiscard]] std::vector<std::string> facts() const override { return facts_; }
-  [[nodiscard]] Totals totals(const Moment& moment) const override { return {.heat = owned_sum(capacity_, temperature(moment))}; }
+  [[nodiscard]] Totals totals(const Moment& moment) const override {
+    return {.heat = owned_sum(capacity_, temperature(moment))};
+  }
 
   [[nodiscard]] std::vector<Channel> probe(const Probe& probe) const override {
     if (probe.quantity == Quantity::reaction) return {{"", inflow(probe)}};
@@ -106,8 +110,10 @@ class Heat final : public Model {
       for (const ShapeValue& shape : sample.shapes) {
         const Index node = mesh_.cells.nodes(cell)[shape.node];
         const double memory = m.remembered != 0 ? moment.state.u[lags_[m.lag].state[node]] : 0;
-        slope = slope + (m.instant * now[node] + m.remembered * memory - transient * m.conductivity * start_[node]) * shape.gradient;
-        for (Index c = 0; c < count(start_flux_); ++c) given.at(c) += shape.value * nodal_start_flux_[3 * Offset{node} + c];
+        slope = slope + (m.instant * now[node] + m.remembered * memory - transient * m.conductivity * start_[node]) *
+                            shape.gradient;
+        for (Index c = 0; c < count(start_flux_); ++c)
+          given.at(c) += shape.value * nodal_start_flux_[3 * Offset{node} + c];
       }
       const Point q = transient * given - mapped.gradient(slope);
       std::copy(q.begin(), q.end(), out);
@@ -138,8 +144,9 @@ class Heat final : public Model {
     for (const Material& m : description.materials) {
       const double diffusivity = m.conductivity / (m.density * m.specific_heat);
       facts_.push_back(fmt::format("thermal diffusivity in {}: {:.6g}", m.region.value, diffusivity));
-      facts_.push_back(fmt::format("thermal wave speed in {}: {}", m.region.value,
-                                   m.flux_lag > 0 ? fmt::format("{:.6g}", std::sqrt(diffusivity / m.flux_lag)) : "infinite (Fourier's law)"));
+      facts_.push_back(fmt::format(
+          "thermal wave speed in {}: {}", m.region.value,
+          m.flux_lag > 0 ? fmt::format("{:.6g}", std::sqrt(diffusivity / m.flux_lag)) : "infinite (Fourier's law)"));
       if (m.flux_lag == 0) {
         materials_.push_back({m.conductivity, m.conductivity});
         continue;
@@ -147,10 +154,12 @@ class Heat final : public Model {
       auto lag = std::find_if(lags_.begin(), lags_.end(), [&](const Lag& known) { return known.time == m.flux_lag; });
       if (lag == lags_.end()) lag = lags_.insert(lag, {m.flux_lag, Signal::decay(1 / m.flux_lag)});
       const double a = m.gradient_lag / m.flux_lag;
-      materials_.push_back({m.conductivity, m.conductivity * a, m.conductivity * (1 - a) / m.flux_lag, static_cast<Index>(lag - lags_.begin())});
+      materials_.push_back({m.conductivity, m.conductivity * a, m.conductivity * (1 - a) / m.flux_lag,
+                            static_cast<Index>(lag - lags_.begin())});
     }
     const auto& flux = description.initial.heat_flux;
-    if (!flux.value.empty() && lags_.empty()) refuse("{}: under Fourier's law the flux follows from the temperature, and cannot be given", flux.place);
+    if (!flux.value.empty() && lags_.empty())
+      refuse("{}: under Fourier's law the flux follows from the temperature, and cannot be given", flux.place);
     nodal_start_flux_ = flux.value.empty() ? Vector() : nodal_values(flux, mesh_, mesh_.dimension, 3);
   }
 
@@ -186,7 +195,8 @@ class Heat final : public Model {
         }
       }
       remembered.columns = system_.u_size();
-      remembered = sparse::add(remembered, sparse::select(k, sparse::natural_ordering(k.rows), lag.state, system_.u_size()));
+      remembered =
+          sparse::add(remembered, sparse::select(k, sparse::natural_ordering(k.rows), lag.state, system_.u_size()));
     }
     return remembered;
   }
@@ -199,14 +209,17 @@ class Heat final : public Model {
     if (start_flux_.empty() && mesh_.team->max(sparse::max_norm(uneven)) == 0) return;
     for (Index l = 0; l < count(lags_); ++l) {
       Vector& supply = pattern_for(supplies_, lags_[l].decay, mesh_.nodes());
-      sparse::multiply_add(conductance([&](const Conduction& m) { return m.lag == l ? m.conductivity : 0; }), uneven, supply);
+      sparse::multiply_add(conductance([&](const Conduction& m) { return m.lag == l ? m.conductivity : 0; }), uneven,
+                           supply);
       for (Index cell = 0; cell < mesh_.cells.size() && !start_flux_.empty(); ++cell) {
         if (material(cell).lag != l) continue;
         for (const Sample& sample : body_.element(cell).fine()) {
           const Mapped mapped = body_.map(cell, sample);
           Point q{};
-          for (Index c = 0; c < count(start_flux_); ++c) q.at(c) = sample.weight * mapped.measure * start_flux_[c](mapped.x);
-          for (const ShapeValue& shape : sample.shapes) supply[mesh_.cells.nodes(cell)[shape.node]] += dot(q, mapped.gradient(shape.gradient));
+          for (Index c = 0; c < count(start_flux_); ++c)
+            q.at(c) = sample.weight * mapped.measure * start_flux_[c](mapped.x);
+          for (const ShapeValue& shape : sample.shapes)
+            supply[mesh_.cells.nodes(cell)[shape.node]] += dot(q, mapped.gradient(shape.gradient));
         }
       }
     }
@@ -215,14 +228,18 @@ class Heat final : public Model {
   void add_supply(const LoadDescription& load, Csr& instant) {
     Vector& supply = pattern_for(supplies_, load.amplitude, mesh_.nodes());
     const Regions& regions = body_.regions();
-    if (load.kind == LoadKind::source) return body_.add_volume_load(regions.cells(load.target.region.value()), load.value[0], supply);
+    if (load.kind == LoadKind::source)
+      return body_.add_volume_load(regions.cells(load.target.region.value()), load.value[0], supply);
     if (load.kind == LoadKind::power) {
       for (const Index node : target_nodes(regions, load.target)) supply[node] += load.value[0](mesh_.points[node]);
       return;
     }
     const bool convects = load.kind == LoadKind::convection;
     const auto faces = regions.faces(load.target.region.value());
-    body_.add_face_load(faces, 1, [&](const Point& x, const Point&) { return Point{load.value[0](x) * (convects ? load.value[1](x) : 1)}; }, supply);
+    body_.add_face_load(
+        faces, 1,
+        [&](const Point& x, const Point&) { return Point{load.value[0](x) * (convects ? load.value[1](x) : 1)}; },
+        supply);
     if (!convects) return;
     sparse::Entries entries;
     for (const Face& face : faces) {
@@ -279,7 +296,8 @@ class Heat final : public Model {
       for (const Pattern& held : supports_.motions) form.add(held.amplitude, 1, capacity_[node] * held.values[node]);
       for (const Pattern& supply : supplies_) form.add(supply.amplitude, 0, -supply.values[node]);
     }
-    if (!mesh_.team->any(found)) refuse("{}: no temperature is prescribed there, and so there is no reaction", probe.place);
+    if (!mesh_.team->any(found))
+      refuse("{}: no temperature is prescribed there, and so there is no reaction", probe.place);
     return form;
   }
 

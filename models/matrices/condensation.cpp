@@ -43,18 +43,21 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
   for (Index start = 0; start < size; ++start) {
     if (whole.mass[start] > 0 || position[start] >= 0) continue;
     const auto rows = cluster_of(whole, start, position);
-    const bool loaded = std::any_of(forces.begin(), forces.end(), [&](const Vector* force) { return (*force)[start] != 0; });
+    const bool loaded =
+        std::any_of(forces.begin(), forces.end(), [&](const Vector* force) { return (*force)[start] != 0; });
     if (rows.size() == 1 && diagonal[start] == 0 && !loaded) continue;  // a row that nothing uses
     std::map<Index, std::vector<std::pair<Index, double>>> coupling;
     sparse::Entries inner;
     for (const Index i : rows) {
       sparse::for_row(whole.stiffness, i, [&](Index j, double k) {
-        whole.mass[j] > 0 ? void(coupling[j].emplace_back(position[i], k)) : inner.push_back({position[i], position[j], k});
+        whole.mass[j] > 0 ? void(coupling[j].emplace_back(position[i], k))
+                          : inner.push_back({position[i], position[j], k});
       });
     }
     const integrate::Cholesky factor(sparse::from_entries(count(rows), count(rows), inner), memory);
     if (!factor.is_definite(1e-13)) {
-      refuse("{}: row {} has no mass, and the stiffness does not hold it (with the {} massless rows joined to it)", name, start + 1, rows.size() - 1);
+      refuse("{}: row {} has no mass, and the stiffness does not hold it (with the {} massless rows joined to it)",
+             name, start + 1, rows.size() - 1);
     }
     Vector x(rows.size());
     for (const auto& [j, column] : coupling) {
@@ -66,7 +69,8 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
         if (x[p] * x[p] * diagonal[rows[p]] > 1e-36 * diagonal[j]) expand.push_back({rows[p], unknown[j], x[p]});
       }
       if (const double bytes = 80.0 * double(expand.size()); bytes > memory) {
-        give_up("{}: condensing the massless rows needs more than the memory limit of {}", name, io::format_bytes(memory));
+        give_up("{}: condensing the massless rows needs more than the memory limit of {}", name,
+                io::format_bytes(memory));
       }
     }
     for (std::size_t l = 0; l < forces.size(); ++l) {
@@ -79,8 +83,10 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
   const double lag = whole.rayleigh.stiffness;
   for (std::size_t l = 0; l < shapes.size(); ++l) {
     if (sparse::max_norm(shapes[l]) == 0) continue;
-    if (l < whole.forces.size()) whole.followers.push_back({{whole.forces[l].amplitude, std::move(shapes[l])}, lag});
-    else if (lag > 0) whole.followers.push_back({{Signal::constant(0), std::move(shapes[l])}, lag, 1});
+    if (l < whole.forces.size())
+      whole.followers.push_back({{whole.forces[l].amplitude, std::move(shapes[l])}, lag});
+    else if (lag > 0)
+      whole.followers.push_back({{Signal::constant(0), std::move(shapes[l])}, lag, 1});
   }
   reduction.expand = sparse::from_entries(size, count(reduction.home), expand);
   reduction.is_condensation = true;

@@ -15,16 +15,23 @@ constexpr double export_rounding = 1e-6;
 /// A diagonal matrix, or its diagonal as one column.
 Vector read_mass(const io::Path& path, const Notice& notice) {
   const Csr m = sparse::read_real_matrix_market(path, notice);
-  if (m.rows != m.columns && m.columns != 1) refuse("{} is {} x {}; expected a square mass matrix, or one column", path.string(), m.rows, m.columns);
+  if (m.rows != m.columns && m.columns != 1)
+    refuse("{} is {} x {}; expected a square mass matrix, or one column", path.string(), m.rows, m.columns);
   Vector mass(m.rows);
   sparse::for_entries(m, [&](Index i, Index j, double value) {
     if (i != j && m.columns > 1) {
-      refuse("{}: the mass matrix is not diagonal: entry ({}, {}) is {}. The method needs a lumped mass, since the inverse of a "
-             "consistent one is dense; export the lumped mass matrix", path.string(), i + 1, j + 1, value);
+      refuse(
+          "{}: the mass matrix is not diagonal: entry ({}, {}) is {}. The method needs a lumped mass, since the "
+          "inverse of a "
+          "consistent one is dense; export the lumped mass matrix",
+          path.string(), i + 1, j + 1, value);
     }
     if (value < 0) {
-      refuse("{}: the mass of row {} is negative ({}), which would make the motion grow without bound; row sums do that on "
-             "quadratic cells, so lump by the scaled diagonal", path.string(), i + 1, value);
+      refuse(
+          "{}: the mass of row {} is negative ({}), which would make the motion grow without bound; row sums do that "
+          "on "
+          "quadratic cells, so lump by the scaled diagonal",
+          path.string(), i + 1, value);
     }
     mass[i] = value;
   });
@@ -33,16 +40,22 @@ Vector read_mass(const io::Path& path, const Notice& notice) {
 
 Csr read_symmetric(const io::Path& path, Index size, const Notice& notice) {
   const Csr a = sparse::read_real_matrix_market(path, notice);
-  if (a.rows != size || a.columns != size) refuse("{} is {} x {}, but the mass matrix has {} rows", path.string(), a.rows, a.columns, size);
+  if (a.rows != size || a.columns != size)
+    refuse("{} is {} x {}, but the mass matrix has {} rows", path.string(), a.rows, a.columns, size);
   const Vector diagonal = sparse::diagonal(a);
   for (Index i = 0; i < size; ++i) {
-    if (diagonal[i] < 0) refuse("{0}: diagonal entry ({1}, {1}) is negative ({2}); the structure would be unstable", path.string(), i + 1, diagonal[i]);
+    if (diagonal[i] < 0)
+      refuse("{0}: diagonal entry ({1}, {1}) is negative ({2}); the structure would be unstable", path.string(), i + 1,
+             diagonal[i]);
   }
   const Csr transposed = sparse::transpose(a);
   sparse::for_entries(sparse::add(a, transposed, -1), [&](Index i, Index j, double difference) {
     if (std::abs(difference) <= export_rounding * std::sqrt(diagonal[i]) * std::sqrt(diagonal[j])) return;
-    refuse("{0} is not symmetric: entries ({1}, {2}) and ({2}, {1}) differ by {3:.6g}. If the file holds one triangle, its first "
-           "line must say symmetric", path.string(), i + 1, j + 1, std::abs(difference));
+    refuse(
+        "{0} is not symmetric: entries ({1}, {2}) and ({2}, {1}) differ by {3:.6g}. If the file holds one triangle, "
+        "its first "
+        "line must say symmetric",
+        path.string(), i + 1, j + 1, std::abs(difference));
   });
   return sparse::scaled(sparse::add(a, transposed), 0.5);
 }
@@ -59,7 +72,10 @@ void separate_stiffness_damping(WholeStructure& whole, const std::string& name) 
   sparse::for_entries(rest, [&](Index i, Index j, double value) {
     const bool negligible = std::abs(value) <= export_rounding * beta * std::sqrt(k[i]) * std::sqrt(k[j]);
     if (whole.mass[i] == 0 && !negligible) {
-      refuse("{}: row {} has no mass, and its damping is no multiple of its stiffness, so it cannot be condensed; give it a small mass", name, i + 1);
+      refuse(
+          "{}: row {} has no mass, and its damping is no multiple of its stiffness, so it cannot be condensed; give it "
+          "a small mass",
+          name, i + 1);
     }
     rest.value[e++] = negligible ? 0 : value;
   });
@@ -71,7 +87,8 @@ void separate_stiffness_damping(WholeStructure& whole, const std::string& name) 
 /// Every rank has read all the rows; each owns a band of them.
 integrate::Ownership share_rows(const WholeStructure& whole, const sparse::Team& team) {
   const Index size = count(whole.mass);
-  const auto position = sparse::positions(team.size() > 1 ? sparse::bandwidth_ordering(whole.stiffness) : sparse::natural_ordering(size), size);
+  const auto position = sparse::positions(
+      team.size() > 1 ? sparse::bandwidth_ordering(whole.stiffness) : sparse::natural_ordering(size), size);
   integrate::Ownership ownership;
   for (Index i = 0; i < size; ++i) ownership.add(i, Offset{position[i]} * team.size() / size != team.rank());
   return ownership;
@@ -94,7 +111,8 @@ class ImportedMatrices final : public StructuralModel {
 
     for (const LoadDescription& load : description.loads) {
       add_load(load, whole, pattern_for(whole.forces, load.amplitude, size_));
-      if (load.kind == LoadKind::ground_acceleration) sparse::add_scaled(pattern_for(whole.ground, load.amplitude, size_), 1, rows({load.value, load.place}));
+      if (load.kind == LoadKind::ground_acceleration)
+        sparse::add_scaled(pattern_for(whole.ground, load.amplitude, size_), 1, rows({load.value, load.place}));
     }
     const Initial& initial = description.initial;
     whole.displacement = rows(initial.displacement);
@@ -124,7 +142,8 @@ class ImportedMatrices final : public StructuralModel {
  private:
   [[nodiscard]] Vector rows(const Initial::Field& given) const {
     if (given.value.empty()) return Vector(size_);
-    if (count(given.value) != size_) refuse("{}: found {} numbers; expected one for each of the {} rows", given.place, given.value.size(), size_);
+    if (count(given.value) != size_)
+      refuse("{}: found {} numbers; expected one for each of the {} rows", given.place, given.value.size(), size_);
     Vector values;
     for (const Formula& value : given.value) values.push_back(value(Point{}));
     return values;
@@ -133,7 +152,8 @@ class ImportedMatrices final : public StructuralModel {
   void add_load(const LoadDescription& load, const WholeStructure& whole, Vector& force) const {
     const Vector values = rows({load.value, load.place});
     const double sign = load.kind == LoadKind::ground_acceleration ? -1 : 1;
-    for (Index i = 0; i < size_; ++i) force[i] += load.kind == LoadKind::force ? values[i] : sign * whole.mass[i] * values[i];
+    for (Index i = 0; i < size_; ++i)
+      force[i] += load.kind == LoadKind::force ? values[i] : sign * whole.mass[i] * values[i];
   }
 
   Index size_ = 0;

@@ -55,7 +55,8 @@ struct Scope {
     const Point axis = 1 / length(Point{r[3], r[4], r[5]} - origin) * (Point{r[3], r[4], r[5]} - origin);
     const Point arm = point + shift - origin;
     const double angle = r[6] * std::numbers::pi / 180;
-    return origin + std::cos(angle) * arm + std::sin(angle) * cross(axis, arm) + (1 - std::cos(angle)) * dot(axis, arm) * axis;
+    return origin + std::cos(angle) * arm + std::sin(angle) * cross(axis, arm) +
+           (1 - std::cos(angle)) * dot(axis, arm) * axis;
   }
 };
 
@@ -82,7 +83,8 @@ class AbaqusReader {
     }
     for (const auto& cards : instances) read_instance(cards);
     if (instances.empty() && parts_.size() > 1) refuse("{} has several parts but no *Instance that places them", name_);
-    if (instances.empty() && !parts_.empty()) model.insert(model.begin(), parts_.begin()->second.begin(), parts_.begin()->second.end());
+    if (instances.empty() && !parts_.empty())
+      model.insert(model.begin(), parts_.begin()->second.begin(), parts_.begin()->second.end());
     read_cards(model, scopes_[""]);
     if (notice && !ignored_.empty()) {
       notice(name_ + ": only the mesh is read; ignored: " + io::join({ignored_.begin(), ignored_.end()}));
@@ -107,7 +109,8 @@ class AbaqusReader {
       for (std::size_t k = 0; k < fields.size(); ++k) numbers.at(k) = line.real(fields[k]);
       if (fields.size() <= 3) std::copy_n(numbers.begin(), 3, scope.shift.begin());
       if (fields.size() <= 3) continue;
-      if (std::equal(numbers.begin(), numbers.begin() + 3, numbers.begin() + 3)) line.fail("the axis of rotation has no length");
+      if (std::equal(numbers.begin(), numbers.begin() + 3, numbers.begin() + 3))
+        line.fail("the axis of rotation has no length");
       scope.rotation = numbers;
     }
     auto all = part->second;
@@ -129,7 +132,8 @@ class AbaqusReader {
       if (card->keyword == "nset") read_set(*card, Kind::nodes, scope);
       if (card->keyword == "elset") read_set(*card, Kind::cells, scope);
       if (moves_nodes.contains(card->keyword) || (card->keyword == "system" && !card->data.empty())) {
-        card->line.fail(fmt::format("*{} is not supported; export the mesh with all nodes and elements listed", card->keyword));
+        card->line.fail(
+            fmt::format("*{} is not supported; export the mesh with all nodes and elements listed", card->keyword));
       }
       if (!read.contains(card->keyword)) ignored_.emplace(io::split(card->line.text, ',')[0].substr(0, 40));
     }
@@ -162,7 +166,8 @@ class AbaqusReader {
   }
 
   void read_nodes(const Card& card, Scope& scope) {
-    if (card.has("system") && io::lower_case(card.value("system")) != "r") card.line.fail("only rectangular coordinates are supported");
+    if (card.has("system") && io::lower_case(card.value("system")) != "r")
+      card.line.fail("only rectangular coordinates are supported");
     auto* const set = card.has("nset") ? &members(Kind::nodes, scope, card.value("nset")) : nullptr;
     for (const DataLine& line : card.data) {
       const auto fields = line.fields();
@@ -173,7 +178,8 @@ class AbaqusReader {
       for (std::size_t k = 1; k < fields.size(); ++k) {
         const double value = line.real(fields[k]);
         if (k <= 3) point.at(k - 1) = value;
-        if (k > 3 && (fields.size() != 7 || std::abs(value) > 1)) line.fail("too many numbers for a node; decimal commas cannot be read");
+        if (k > 3 && (fields.size() != 7 || std::abs(value) > 1))
+          line.fail("too many numbers for a node; decimal commas cannot be read");
       }
       const Index node = builder_.add_point(scope.place(point));
       if (!scope.node.emplace(label, node).second) line.fail(fmt::format("node {} is defined twice", label));
@@ -189,8 +195,10 @@ class AbaqusReader {
       for (const auto field : line.fields()) numbers.push_back(line.integer(field));
       if (numbers.empty()) continue;
       if (!type) {
-        line.fail(fmt::format("cell {} is of type {}; supported are tetrahedra and hexahedra (C3D), plane and axisymmetric "
-                              "cells (CPS, CPE, CAX), beams and trusses", numbers[0], io::excerpt(card.value("type"))));
+        line.fail(
+            fmt::format("cell {} is of type {}; supported are tetrahedra and hexahedra (C3D), plane and axisymmetric "
+                        "cells (CPS, CPE, CAX), beams and trusses",
+                        numbers[0], io::excerpt(card.value("type"))));
       }
       if (count(numbers) <= type->nodes() && &line != &card.data.back()) continue;
       const Index spare = type->dimension() == 1 ? 1 : 0;  // a beam's orientation node
@@ -200,7 +208,8 @@ class AbaqusReader {
       std::vector<Index> nodes;
       for (Index k = 1; k <= type->nodes(); ++k) {
         const auto node = scope.node.find(numbers[k]);
-        if (node == scope.node.end()) line.fail(fmt::format("cell {} uses node {}, which is not defined", numbers[0], numbers[k]));
+        if (node == scope.node.end())
+          line.fail(fmt::format("cell {} uses node {}, which is not defined", numbers[0], numbers[k]));
         nodes.push_back(node->second);
       }
       if (type->shape == Shape::line && type->degree == 2) std::swap(nodes[1], nodes[2]);
@@ -210,7 +219,8 @@ class AbaqusReader {
       numbers.clear();
     }
     if (type && !card.data.empty()) dimensions_.insert(type->dimension());
-    if (dimensions_.size() == 2 && !std::exchange(mixed_, true)) ignored_.insert("elements of lower dimension, except as regions");
+    if (dimensions_.size() == 2 && !std::exchange(mixed_, true))
+      ignored_.insert("elements of lower dimension, except as regions");
   }
 
   Index add_cell(CellType type, const std::vector<Index>& nodes, Offset label) {
@@ -226,26 +236,31 @@ class AbaqusReader {
       return kind == Kind::nodes ? group.nodes : group.cells;
     }
     const std::size_t dot = field.rfind('.');
-    const auto owner = dot == std::string_view::npos ? scopes_.end() : scopes_.find(io::lower_case(field.substr(0, dot)));
+    const auto owner =
+        dot == std::string_view::npos ? scopes_.end() : scopes_.find(io::lower_case(field.substr(0, dot)));
     const Scope& home = owner == scopes_.end() ? scope : owner->second;
     const auto& known = kind == Kind::nodes ? home.node : home.cell;
     const auto found = known.find(io::to_integer(owner == scopes_.end() ? field : field.substr(dot + 1)).value_or(-1));
-    if (found == known.end()) line.fail(fmt::format("there is no {} or set {}", kind == Kind::nodes ? "node" : "element", io::excerpt(field)));
+    if (found == known.end())
+      line.fail(fmt::format("there is no {} or set {}", kind == Kind::nodes ? "node" : "element", io::excerpt(field)));
     return {found->second};
   }
 
   void read_set(const Card& card, Kind kind, const Scope& scope) {
     const auto instance = card.has("instance") ? scopes_.find(io::lower_case(card.value("instance"))) : scopes_.end();
-    if (card.has("instance") && instance == scopes_.end()) card.line.fail("there is no instance " + io::excerpt(card.value("instance")));
+    if (card.has("instance") && instance == scopes_.end())
+      card.line.fail("there is no instance " + io::excerpt(card.value("instance")));
     const Scope& source = card.has("instance") ? instance->second : scope;
     const std::string& name = card.value(card.keyword);
     std::set<Index> found(members(kind, scope, name).begin(), members(kind, scope, name).end());
     if (kind == Kind::nodes && card.has("elset")) {
-      for (const Index cell : look_up(card.line, card.value("elset"), Kind::cells, source)) found.insert(cells_.nodes(cell).begin(), cells_.nodes(cell).end());
+      for (const Index cell : look_up(card.line, card.value("elset"), Kind::cells, source))
+        found.insert(cells_.nodes(cell).begin(), cells_.nodes(cell).end());
     }
     for (const DataLine& line : card.data) {
       const auto fields = line.fields();
-      if (card.has("generate") && !fields.empty()) generate(line, kind == Kind::nodes ? source.node : source.cell, found);
+      if (card.has("generate") && !fields.empty())
+        generate(line, kind == Kind::nodes ? source.node : source.cell, found);
       for (const auto field : fields) {
         if (card.has("generate") || field.empty()) continue;
         for (const Index member : look_up(line, field, kind, source)) found.insert(member);
@@ -276,7 +291,8 @@ class AbaqusReader {
   /// Without face labels a surface is a set of cells, which as a region for loads means their free faces.
   void read_surface(const Card& card, const Scope& scope) {
     const std::string type = card.has("type") ? io::lower_case(card.value("type")) : "element";
-    if ((type != "element" && type != "node") || card.has("combine")) return void(ignored_.insert("*Surface " + card.value("name")));
+    if ((type != "element" && type != "node") || card.has("combine"))
+      return void(ignored_.insert("*Surface " + card.value("name")));
     std::vector<Index> nodes;
     std::vector<Index> faces;
     for (const DataLine& line : card.data) {
@@ -300,10 +316,14 @@ class AbaqusReader {
   Index add_face(const DataLine& line, Index cell, std::string_view label) {
     const auto faces = io::words(face_corners(cells_.type(cell).shape));
     const Offset face = label.size() == 2 && io::lower_case(label)[0] == 's' ? label[1] - '1' : -1;
-    if (face < 0 || face >= count(faces)) line.fail(fmt::format("cell {} has no face {}", cells_.label(cell), io::excerpt(label)));
+    if (face < 0 || face >= count(faces))
+      line.fail(fmt::format("cell {} has no face {}", cells_.label(cell), io::excerpt(label)));
     std::vector<Index> nodes;
     for (const char corner : faces[face]) nodes.push_back(cells_.nodes(cell)[corner - '0']);
-    return add_cell({nodes.size() == 2 ? Shape::line : nodes.size() == 3 ? Shape::triangle : Shape::quad}, nodes, cells_.label(cell));
+    return add_cell({nodes.size() == 2   ? Shape::line
+                     : nodes.size() == 3 ? Shape::triangle
+                                         : Shape::quad},
+                    nodes, cells_.label(cell));
   }
 
   const Deck& deck_;

@@ -58,7 +58,8 @@ std::int64_t DataLine::integer(std::string_view field) const {
 
 double DataLine::real(std::string_view field) const {
   const auto value = field.empty() ? 0.0 : io::to_real(field);
-  if (!value || !(std::abs(*value) < 1e100)) fail(fmt::format("found {}; expected a finite number", io::excerpt(field)));
+  if (!value || !(std::abs(*value) < 1e100))
+    fail(fmt::format("found {}; expected a finite number", io::excerpt(field)));
   return *value;
 }
 
@@ -106,7 +107,8 @@ void Deck::include(const Card& card, const io::Path& from) {
   std::error_code ignored;
   io::Path path = from.parent_path() / name;
   if (!std::filesystem::exists(path, ignored)) path = open_files_.front().parent_path() / name;
-  if (!std::filesystem::is_regular_file(path, ignored)) card.line.fail("cannot include " + path.string() + ": no such file");
+  if (!std::filesystem::is_regular_file(path, ignored))
+    card.line.fail("cannot include " + path.string() + ": no such file");
   if (std::count(open_files_.begin(), open_files_.end(), std::filesystem::weakly_canonical(path, ignored)) > 0) {
     card.line.fail(path.string() + " is included in a loop: it is being read already");
   }
@@ -115,7 +117,8 @@ void Deck::include(const Card& card, const io::Path& from) {
   }
   std::string text = io::read_text(path);
   bytes_ += text.size();
-  if (bytes_ > (1U << 28U) && bytes_ > io::available_memory() / 4) card.line.fail("the included files do not fit in memory");
+  if (bytes_ > (1U << 28U) && bytes_ > io::available_memory() / 4)
+    card.line.fail("the included files do not fit in memory");
   read(std::move(text), path);
 }
 

@@ -18,7 +18,8 @@ struct Block {
 Block block_of_rank(Block block, int rank, int ranks) {
   while (ranks > 1) {
     int axis = 0;
-    for (int k = 1; k < 3; ++k) axis = block.last[k] - block.first[k] >= block.last[axis] - block.first[axis] ? k : axis;
+    for (int k = 1; k < 3; ++k)
+      axis = block.last[k] - block.first[k] >= block.last[axis] - block.first[axis] ? k : axis;
     const int lower = ranks / 2;
     const Offset cut = block.first[axis] + (block.last[axis] - block.first[axis]) * lower / ranks;
     (rank < lower ? block.last : block.first)[axis] = cut;
@@ -83,12 +84,16 @@ Mesh box_mesh(const Box& box, const sparse::Team& team) {
     mesh.is_ghost.push_back(owned ? 0 : 1);
   });
 
-  const CellType type{dimension == 1 ? Shape::line : dimension == 2 ? Shape::quad : Shape::hexahedron, static_cast<std::uint8_t>(p)};
+  const CellType type{dimension == 1   ? Shape::line
+                      : dimension == 2 ? Shape::quad
+                                       : Shape::hexahedron,
+                      static_cast<std::uint8_t>(p)};
   const auto offsets = lattice(type);
   std::vector<Index> members(offsets.size());
   for_lattice(held.first, held.last, [&](const Triple& cell) {
     std::transform(offsets.begin(), offsets.end(), members.begin(), [&](const LatticePoint& at) {
-      return static_cast<Index>(number({p * cell[0] + at[0], p * cell[1] + at[1], p * cell[2] + at[2]}, nodes.first, nodes.last));
+      return static_cast<Index>(
+          number({p * cell[0] + at[0], p * cell[1] + at[1], p * cell[2] + at[2]}, nodes.first, nodes.last));
     });
     mesh.cells.add(type, members, 1 + number(cell, {}, cells));
   });

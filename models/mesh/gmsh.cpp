@@ -9,12 +9,19 @@ namespace expodyn::models {
 namespace {
 
 std::optional<CellType> gmsh_cell_type(Offset number) {
-  static const std::map<Offset, CellType> types{
-      {1, {Shape::line}},           {2, {Shape::triangle}},     {3, {Shape::quad}},
-      {4, {Shape::tetrahedron}},    {5, {Shape::hexahedron}},   {8, {Shape::line, 2}},
-      {9, {Shape::triangle, 2}},    {10, {Shape::quad, 2}},     {11, {Shape::tetrahedron, 2}},
-      {12, {Shape::hexahedron, 2}}, {15, {Shape::point}},       {16, {Shape::quad, 2, true}},
-      {17, {Shape::hexahedron, 2, true}}};
+  static const std::map<Offset, CellType> types{{1, {Shape::line}},
+                                                {2, {Shape::triangle}},
+                                                {3, {Shape::quad}},
+                                                {4, {Shape::tetrahedron}},
+                                                {5, {Shape::hexahedron}},
+                                                {8, {Shape::line, 2}},
+                                                {9, {Shape::triangle, 2}},
+                                                {10, {Shape::quad, 2}},
+                                                {11, {Shape::tetrahedron, 2}},
+                                                {12, {Shape::hexahedron, 2}},
+                                                {15, {Shape::point}},
+                                                {16, {Shape::quad, 2, true}},
+                                                {17, {Shape::hexahedron, 2, true}}};
   const auto found = types.find(number);
   return found == types.end() ? std::nullopt : std::optional(found->second);
 }
@@ -74,7 +81,9 @@ class Stream {
   Number parsed(std::optional<Number> (*convert)(std::string_view), const char* expected) {
     const auto text = word();
     const auto value = convert(text);
-    if (!value) fail(text.empty() ? "the file ends too early" : fmt::format("found {}; expected {}", io::excerpt(text), expected));
+    if (!value)
+      fail(text.empty() ? "the file ends too early"
+                        : fmt::format("found {}; expected {}", io::excerpt(text), expected));
     return *value;
   }
 
@@ -99,19 +108,22 @@ class Stream {
 
 class GmshReader {
  public:
-  GmshReader(std::string_view bytes, const std::string& name) : in_(bytes, name), name_(name), builder_(name, NodeOrder::gmsh) {}
+  GmshReader(std::string_view bytes, const std::string& name)
+      : in_(bytes, name), name_(name), builder_(name, NodeOrder::gmsh) {}
 
   Mesh read(const Notice& notice) {
     for (auto word = in_.word(); !word.empty() || version_ == 0; word = in_.word()) {
       const std::string section = io::lower_case(word);
       if (!section.starts_with('$') || (version_ == 0 && section != "$meshformat" && section != "$comments")) {
-        in_.fail(fmt::format("found {}; expected {}", io::excerpt(word),
-                             version_ == 0 ? "$MeshFormat, as a Gmsh mesh of version 2.2 or 4.1 begins" : "a $Section"));
+        in_.fail(
+            fmt::format("found {}; expected {}", io::excerpt(word),
+                        version_ == 0 ? "$MeshFormat, as a Gmsh mesh of version 2.2 or 4.1 begins" : "a $Section"));
       }
       if (!read_section(section)) {
         in_.skip_past("$End" + std::string(word.substr(1)));
       } else if (const auto end = in_.word(); io::lower_case(end) != "$end" + section.substr(1)) {
-        in_.fail(fmt::format("found {}; expected $End{}: does the section's count match?", io::excerpt(end), word.substr(1)));
+        in_.fail(fmt::format("found {}; expected $End{}: does the section's count match?", io::excerpt(end),
+                             word.substr(1)));
       }
     }
     return builder_.finish(notice);
@@ -121,7 +133,8 @@ class GmshReader {
   bool read_section(const std::string& section) {
     if (section == "$meshformat") return read_format(), true;
     if (section == "$physicalnames") return read_names(), true;
-    if (section == "$partitionedentities") in_.fail("the mesh is partitioned; save it whole, and it will be split for you");
+    if (section == "$partitionedentities")
+      in_.fail("the mesh is partitioned; save it whole, and it will be split for you");
     if (section != "$entities" && section != "$nodes" && section != "$elements") return false;
     if (in_.is_binary() && version_ == 4) in_.skip_line_end();
     if (section == "$entities") read_entities();
@@ -134,7 +147,8 @@ class GmshReader {
     const auto version = in_.word();
     const double number = io::to_real(version).value_or(0);
     version_ = number >= 2 && number < 3 ? 2 : number == 4.1 ? 4 : 0;
-    if (version_ == 0) in_.fail(fmt::format("found version {}; save the mesh as version 2.2 or 4.1", io::excerpt(version)));
+    if (version_ == 0)
+      in_.fail(fmt::format("found version {}; save the mesh as version 2.2 or 4.1", io::excerpt(version)));
     const bool binary = in_.text_integer() == 1;
     if (in_.text_integer() != 8 && binary) in_.fail("the binary numbers are not 8 bytes long; save the mesh as text");
     if (binary) in_.begin_binary();
@@ -164,7 +178,8 @@ class GmshReader {
         auto& tags = tags_of_[{dimension, in_.integer()}];
         for (int bound = 0; bound < (dimension == 0 ? 3 : 6); ++bound) in_.real();
         // A negative tag only says that the entity is reversed within the group.
-        for (Offset n = in_.plausible(in_.wide_integer(), "tags", 1000); n > 0; --n) tags.push_back(std::abs(std::max(in_.integer(), -most_cells)));
+        for (Offset n = in_.plausible(in_.wide_integer(), "tags", 1000); n > 0; --n)
+          tags.push_back(std::abs(std::max(in_.integer(), -most_cells)));
         for (Offset n = dimension == 0 ? 0 : in_.plausible(in_.wide_integer(), "boundaries"); n > 0; --n) in_.integer();
       }
     }
@@ -182,14 +197,16 @@ class GmshReader {
   }
 
   /// Calls read_block(dimension, entity, kind, size) for each block of a section of version 4.
-  void read_blocks(const char* what, Offset limit, const std::function<void(Offset, Offset, Offset, Offset)>& read_block) {
+  void read_blocks(const char* what, Offset limit,
+                   const std::function<void(Offset, Offset, Offset, Offset)>& read_block) {
     const Offset blocks = in_.plausible(in_.wide_integer(), "blocks");
     const Offset announced = in_.plausible(in_.wide_integer(), what, limit);
     in_.wide_integer();
     in_.wide_integer();
     Offset found = 0;
     for (Offset block = 0; block < blocks; ++block) {
-      const std::array header{in_.integer(), in_.integer(), in_.integer(), in_.plausible(in_.wide_integer(), what, limit)};
+      const std::array header{in_.integer(), in_.integer(), in_.integer(),
+                              in_.plausible(in_.wide_integer(), what, limit)};
       if (header[0] < 0 || header[0] > 3) in_.fail(fmt::format("found dimension {}; expected 0 to 3", header[0]));
       read_block(header[0], header[1], header[2], header[3]);
       found += header[3];
@@ -211,9 +228,13 @@ class GmshReader {
   void read_cell(Offset label, Offset kind, const std::vector<Offset>& tags) {
     const auto type = gmsh_cell_type(kind);
     if (!type) {
-      const char* name = kind == 6 || kind == 13 || kind == 18 ? "a prism" : kind == 7 || kind == 14 || kind == 19 ? "a pyramid" : "of higher order";
-      in_.fail(fmt::format("cell {} (type {}) is {}; supported are linear and quadratic lines, triangles, quads, "
-                           "tetrahedra and hexahedra", label, kind, name));
+      const char* name = kind == 6 || kind == 13 || kind == 18   ? "a prism"
+                         : kind == 7 || kind == 14 || kind == 19 ? "a pyramid"
+                                                                 : "of higher order";
+      in_.fail(
+          fmt::format("cell {} (type {}) is {}; supported are linear and quadratic lines, triangles, quads, "
+                      "tetrahedra and hexahedra",
+                      label, kind, name));
     }
     nodes_.resize(type->nodes());
     for (Index& node : nodes_) {

@@ -15,7 +15,8 @@ Index MeshBuilder::add_point(const Point& point) {
 }
 
 Index MeshBuilder::add_node(Offset label, const Point& point) {
-  if (!(sparse::max_norm(point) < 1e100)) refuse("{}: node {} is at {}; expected finite coordinates", origin_, label, to_string(point));
+  if (!(sparse::max_norm(point) < 1e100))
+    refuse("{}: node {} is at {}; expected finite coordinates", origin_, label, to_string(point));
   if (!node_of_.emplace(label, count(points_)).second) refuse("{}: node {} is defined twice", origin_, label);
   return add_point(point);
 }
@@ -67,7 +68,8 @@ Mesh MeshBuilder::finish(const Notice& notice) {
   std::vector<Index> number(cells_.size());
   for (Index cell = 0; cell < cells_.size(); ++cell) {
     Cells& list = is_solid(cell) ? mesh.cells : mesh.markers;
-    number[cell] = first[cell] < cell ? number[first[cell]] : list.add(cells_.type(cell), cells_.nodes(cell), cells_.label(cell));
+    number[cell] =
+        first[cell] < cell ? number[first[cell]] : list.add(cells_.type(cell), cells_.nodes(cell), cells_.label(cell));
   }
   for (Group& group : groups_) {
     std::set<Index> cells;
@@ -88,8 +90,8 @@ Mesh MeshBuilder::finish(const Notice& notice) {
   const Index listed = extended(mesh.markers);
   Mesh used = without_unused_nodes(std::move(mesh));
   if (const Index loose = listed - extended(used.markers); loose > 0 && notice) {
-    notice(fmt::format("{}: {} lines or faces do not lie on the {}D cells, and are not part of the model", origin_, loose,
-                       mesh.dimension));
+    notice(fmt::format("{}: {} lines or faces do not lie on the {}D cells, and are not part of the model", origin_,
+                       loose, mesh.dimension));
   }
   return used;
 }

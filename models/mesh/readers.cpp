@@ -8,10 +8,12 @@ Mesh read_mesh(const io::Path& path, const Notice& notice) {
   io::Path name = io::lower_case(path.filename().string());
   if (name.extension() == ".gz") name = name.stem();
   const io::Path ending = name.extension();
-  if (ending == ".msh" || ending == ".msh2" || ending == ".msh4") return parse_gmsh(io::read_bytes(path), path.string(), notice);
+  if (ending == ".msh" || ending == ".msh2" || ending == ".msh4")
+    return parse_gmsh(io::read_bytes(path), path.string(), notice);
   if (ending == ".inp") return parse_abaqus(io::read_text(path), path, notice);
   if (ending == ".vtu") return read_vtu(path, notice);
-  refuse("{}: cannot tell the kind of mesh; expected .msh (Gmsh), .inp (Abaqus, CalculiX) or .vtu (VTK)", path.string());
+  refuse("{}: cannot tell the kind of mesh; expected .msh (Gmsh), .inp (Abaqus, CalculiX) or .vtu (VTK)",
+         path.string());
 }
 
 }  // namespace expodyn::models

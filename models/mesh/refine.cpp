@@ -14,12 +14,16 @@ using NodeKey = std::vector<std::pair<Index, int>>;
 
 class Elevation {
  public:
-  Elevation(const Mesh& mesh, int degree) : mesh_(mesh), degree_(degree), result_{.origin = mesh.origin, .dimension = mesh.dimension, .groups = mesh.groups} {}
+  Elevation(const Mesh& mesh, int degree)
+      : mesh_(mesh),
+        degree_(degree),
+        result_{.origin = mesh.origin, .dimension = mesh.dimension, .groups = mesh.groups} {}
 
   Mesh run() {
     for (Index cell = 0; cell < mesh_.cells.size(); ++cell) {
       if (mesh_.cells.type(cell).is_simplex()) {
-        refuse("{} cannot be given degree {}: mesh.degree is for lines, quads and hexes", mesh_.describe_cell(cell), degree_);
+        refuse("{} cannot be given degree {}: mesh.degree is for lines, quads and hexes", mesh_.describe_cell(cell),
+               degree_);
       }
       elevate(mesh_.cells, cell, result_.cells);
     }
@@ -30,7 +34,8 @@ class Elevation {
       std::vector<char> member(mesh_.nodes());
       for (const Index node : std::exchange(group.nodes, {})) member[node] = 1;
       for (const auto& [key, node] : node_of_) {
-        if (std::all_of(key.begin(), key.end(), [&](const auto& corner) { return member[corner.first] != 0; })) group.nodes.push_back(node);
+        if (std::all_of(key.begin(), key.end(), [&](const auto& corner) { return member[corner.first] != 0; }))
+          group.nodes.push_back(node);
       }
     }
     return without_unused_nodes(std::move(result_));
@@ -48,11 +53,13 @@ class Elevation {
   const Pattern& pattern(CellType old) {
     const auto [entry, added] = patterns_.try_emplace(old);
     if (!added) return entry->second;
-    const CellType type{old.shape, static_cast<std::uint8_t>(old.is_simplex() || old.shape == Shape::point ? 1 : degree_)};
+    const CellType type{old.shape,
+                        static_cast<std::uint8_t>(old.is_simplex() || old.shape == Shape::point ? 1 : degree_)};
     entry->second = {type, lattice(type), {}, corners(old), lattice(old)};
     if (old.is_simplex() || old.shape == Shape::point) return entry->second;
     const auto functions = make_shape_functions(old);
-    for (const auto& node : lobatto_rule(type.shape, degree_ + 1)) entry->second.geometry.push_back(functions->at(node.at));
+    for (const auto& node : lobatto_rule(type.shape, degree_ + 1))
+      entry->second.geometry.push_back(functions->at(node.at));
     return entry->second;
   }
 
@@ -77,7 +84,8 @@ class Elevation {
       if (!added) continue;
       const Point& anchor = mesh_.points[key.front().first];
       Point offset{};
-      for (std::size_t b = 0; key.size() > 1 && b < old.size(); ++b) offset = offset + p.geometry[a][b].value * (mesh_.points[old[b]] - anchor);
+      for (std::size_t b = 0; key.size() > 1 && b < old.size(); ++b)
+        offset = offset + p.geometry[a][b].value * (mesh_.points[old[b]] - anchor);
       result_.points.push_back(anchor + offset);
     }
     to.add(p.type, nodes, from.label(cell));
@@ -94,7 +102,8 @@ class Elevation {
 
 Mesh with_degree(const Mesh& mesh, int degree) {
   for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
-    if (mesh.cells.type(cell).degree != degree || mesh.cells.type(cell).serendipity) return Elevation(mesh, degree).run();
+    if (mesh.cells.type(cell).degree != degree || mesh.cells.type(cell).serendipity)
+      return Elevation(mesh, degree).run();
   }
   return mesh;
 }

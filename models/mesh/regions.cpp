@@ -123,7 +123,8 @@ std::vector<char> Regions::mark_nodes(const std::vector<const Group*>& groups) c
       if (mesh_.markers.type(marker).dimension() != mesh_.dimension - 1) continue;
       // A face may be given by its corners alone.
       for (const Face& face : faces_on(mesh_.markers.nodes(marker))) {
-        for (const Index a : face_table(mesh_.cells.type(face.cell), false)[face.number]) marks[mesh_.cells.nodes(face.cell)[a]] = 1;
+        for (const Index a : face_table(mesh_.cells.type(face.cell), false)[face.number])
+          marks[mesh_.cells.nodes(face.cell)[a]] = 1;
       }
     }
   }
@@ -139,8 +140,10 @@ std::vector<Index> Regions::nodes(const Placed<std::string>& region) const {
     const bool by_number = group->name != region.value && io::to_integer(region.value);
     if (!by_number || groups.size() == 1 || (!group->name.empty() && group->name == groups.front()->name)) continue;
     if (group->dimension == groups.front()->dimension) continue;
-    refuse("{}: the number {} belongs to a group of dimension {} and to one of dimension {}; use names, or distinct numbers",
-           region.place, region.value, groups.front()->dimension, group->dimension);
+    refuse(
+        "{}: the number {} belongs to a group of dimension {} and to one of dimension {}; use names, or distinct "
+        "numbers",
+        region.place, region.value, groups.front()->dimension, group->dimension);
   }
   auto result = marked(mark_nodes(groups));
   require(!result.empty(), region, "nodes on the model");
@@ -157,7 +160,8 @@ std::vector<Face> Regions::faces(const Placed<std::string>& region) const {
       const auto nodes = mesh_.markers.nodes(marker);
       const auto found = faces_on(nodes);
       if (!found.empty()) faces.insert({found.front().cell, found.front().number, found.size() > 1});
-      if (!found.empty() || std::none_of(nodes.begin(), nodes.end(), [&](Index node) { return mesh_.owns_node(node); })) continue;
+      if (!found.empty() || std::none_of(nodes.begin(), nodes.end(), [&](Index node) { return mesh_.owns_node(node); }))
+        continue;
       refuse("{}: element {} of region {} is not a face of any cell of {}", region.place, mesh_.markers.label(marker),
              io::excerpt(region.value), mesh_.origin);
     }
@@ -166,7 +170,9 @@ std::vector<Face> Regions::faces(const Placed<std::string>& region) const {
     const auto marks = mark_nodes(groups);
     const bool has_nodes = std::any_of(groups.begin(), groups.end(), [](const Group* g) { return g->dimension < 0; });
     std::vector<Index> nodes;
-    for (const Index cell : has_nodes || groups.front()->dimension < mesh_.dimension ? sparse::natural_ordering(mesh_.cells.size()) : cells(region)) {
+    for (const Index cell : has_nodes || groups.front()->dimension < mesh_.dimension
+                                ? sparse::natural_ordering(mesh_.cells.size())
+                                : cells(region)) {
       const auto& table = face_table(mesh_.cells.type(cell), true);
       for (Index face = 0; face < count(table); ++face) {
         nodes.clear();
@@ -185,7 +191,8 @@ std::vector<Face> Regions::faces(const Placed<std::string>& region) const {
 std::vector<Index> Regions::nearest_node(const Placed<Point>& at) const {
   Vector distance;
   for (const Point& point : mesh_.points) distance.push_back(length(point - at.value));
-  const double least = mesh_.team->min(distance.empty() ? HUGE_VAL : *std::min_element(distance.begin(), distance.end()));
+  const double least =
+      mesh_.team->min(distance.empty() ? HUGE_VAL : *std::min_element(distance.begin(), distance.end()));
   // Of nodes that are equally near but for rounding, all ranks and all units choose the same.
   double id = HUGE_VAL;
   for (Index node = 0; node < mesh_.nodes(); ++node) {
@@ -198,7 +205,8 @@ std::vector<Index> Regions::nearest_node(const Placed<Point>& at) const {
   if (!node_cells_) node_cells_.emplace(mesh_);
   for (const Index node : result) {
     for (const auto& member : node_cells_->of(node)) {
-      for (const Index other : mesh_.cells.nodes(member.cell)) reach = std::max(reach, length(mesh_.points[other] - mesh_.points[node]));
+      for (const Index other : mesh_.cells.nodes(member.cell))
+        reach = std::max(reach, length(mesh_.points[other] - mesh_.points[node]));
     }
   }
   if (least > mesh_.team->max(reach)) {
@@ -222,7 +230,8 @@ std::vector<Index> Regions::assign(const std::vector<Placed<std::string>>& regio
     }
   }
   const auto bare = static_cast<Index>(std::find(assigned.begin(), assigned.end(), -1) - assigned.begin());
-  if (bare < count(assigned)) refuse("{}: {} has no {}; the regions are {}", regions.front().place, mesh_.describe_cell(bare), what, list());
+  if (bare < count(assigned))
+    refuse("{}: {} has no {}; the regions are {}", regions.front().place, mesh_.describe_cell(bare), what, list());
   return assigned;
 }
 

@@ -38,7 +38,8 @@ class Regions {
   [[nodiscard]] std::vector<Index> nearest_node(const Placed<Point>& at) const;
 
   /// For each cell, the one region of the list that it is in. `what` is such as "material".
-  [[nodiscard]] std::vector<Index> assign(const std::vector<Placed<std::string>>& regions, const std::string& what) const;
+  [[nodiscard]] std::vector<Index> assign(const std::vector<Placed<std::string>>& regions,
+                                          const std::string& what) const;
 
  private:
   [[nodiscard]] std::vector<const Group*> find(const Placed<std::string>& region, Group& built_in) const;

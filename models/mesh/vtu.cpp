@@ -34,14 +34,16 @@ constexpr std::array<std::pair<int, CellType>, 13> vtk_cells{{{VTK_VERTEX, {Shap
 
 /// VTK allocates what the header announces, so that is checked first. Zlib packs a thousand bytes into one at best.
 void check_counts(std::string_view bytes, const io::Path& path) {
-  if (bytes.substr(0, 4096).find("<VTKFile") == std::string_view::npos) refuse("{} is not a VTK XML file", path.string());
+  if (bytes.substr(0, 4096).find("<VTKFile") == std::string_view::npos)
+    refuse("{} is not a VTK XML file", path.string());
   for (const auto& [attribute, limit] : {std::pair{"NumberOfPoints", most_nodes}, {"NumberOfCells", most_cells}}) {
     for (auto at = bytes.find(attribute); at != std::string_view::npos; at = bytes.find(attribute, at + 1)) {
       auto text = bytes.substr(std::min(bytes.size(), bytes.find_first_of("\"'", at) + 1), 30);
       text = io::trim(text.substr(0, text.find_first_of("\"'")));
       const Offset number = io::to_integer(text).value_or(-1);
       if (number >= 0 && number <= std::min(limit, 100 * static_cast<Offset>(bytes.size()))) continue;
-      refuse("{}: {} is {}, which the file cannot hold (the limit is {})", path.string(), attribute, io::excerpt(text), limit);
+      refuse("{}: {} is {}, which the file cannot hold (the limit is {})", path.string(), attribute, io::excerpt(text),
+             limit);
     }
   }
 }
@@ -62,7 +64,8 @@ vtkSmartPointer<vtkUnstructuredGrid> load(const io::Path& path) {
   const std::string complaint = messages->GetOutput();
   if (const auto error = complaint.find("ERROR"); error != std::string::npos) {
     const auto cause = std::min(complaint.size(), complaint.find("): ", error));
-    refuse("{} is not a readable unstructured grid{}", path.string(), complaint.substr(cause + (cause < complaint.size() ? 1 : 0), complaint.find('\n', cause) - cause - 1));
+    refuse("{} is not a readable unstructured grid{}", path.string(),
+           complaint.substr(cause + (cause < complaint.size() ? 1 : 0), complaint.find('\n', cause) - cause - 1));
   }
   return reader->GetOutput();
 }
@@ -72,9 +75,11 @@ void add_regions(vtkCellData& data, Index cells, MeshBuilder& builder) {
   for (int k = 0; k < data.GetNumberOfArrays(); ++k) {
     vtkDataArray* const array = data.GetArray(k);
     if (array == nullptr || array->GetName() == nullptr || array->GetNumberOfComponents() != 1) continue;
-    if (array->GetDataType() == VTK_FLOAT || array->GetDataType() == VTK_DOUBLE || array->GetNumberOfTuples() < cells) continue;
+    if (array->GetDataType() == VTK_FLOAT || array->GetDataType() == VTK_DOUBLE || array->GetNumberOfTuples() < cells)
+      continue;
     std::map<Offset, std::vector<Index>> members;
-    for (Index cell = 0; cell < cells; ++cell) members[static_cast<Offset>(std::clamp(array->GetTuple1(cell), -1e18, 1e18))].push_back(cell);
+    for (Index cell = 0; cell < cells; ++cell)
+      members[static_cast<Offset>(std::clamp(array->GetTuple1(cell), -1e18, 1e18))].push_back(cell);
     if (members.size() > 1000) continue;  // the cells' own numbers
     for (auto& [value, list] : members) {
       const auto name = fmt::format("{}={}", array->GetName(), value);
@@ -99,7 +104,8 @@ Mesh read_vtu(const io::Path& path, const Notice& notice) {
     builder.add_node(node, point);
   }
   const auto cells = static_cast<Index>(grid->GetNumberOfCells());
-  if (cells > 0 && !grid->GetCells()->IsValid()) refuse("{}: the offsets of the cells do not fit their nodes", path.string());
+  if (cells > 0 && !grid->GetCells()->IsValid())
+    refuse("{}: the offsets of the cells do not fit their nodes", path.string());
   const vtkNew<vtkIdList> ids;
   for (Index cell = 0; cell < cells; ++cell) {
     int number = grid->GetCellType(cell);
@@ -110,13 +116,17 @@ Mesh read_vtu(const io::Path& path, const Notice& notice) {
       for (std::size_t k = 3; k < nodes.size(); k += 4) std::swap(nodes[k - 1], nodes[k]);
       number = number == VTK_PIXEL ? VTK_QUAD : VTK_HEXAHEDRON;
     }
-    const auto* const known = std::find_if(vtk_cells.begin(), vtk_cells.end(), [&](const auto& c) { return c.first == number; });
+    const auto* const known =
+        std::find_if(vtk_cells.begin(), vtk_cells.end(), [&](const auto& c) { return c.first == number; });
     if (known == vtk_cells.end()) {
-      refuse("{}: cell {} is a {} (type {}); supported are linear and quadratic lines, triangles, quads, tetrahedra and hexahedra",
-             path.string(), cell, vtkCellTypes::GetClassNameFromTypeId(number), number);
+      refuse(
+          "{}: cell {} is a {} (type {}); supported are linear and quadratic lines, triangles, quads, tetrahedra and "
+          "hexahedra",
+          path.string(), cell, vtkCellTypes::GetClassNameFromTypeId(number), number);
     }
     if (count(nodes) != known->second.nodes() || std::count(nodes.begin(), nodes.end(), -1) > 0) {
-      refuse("{}: cell {} does not have the {} defined nodes that its type needs", path.string(), cell, known->second.nodes());
+      refuse("{}: cell {} does not have the {} defined nodes that its type needs", path.string(), cell,
+             known->second.nodes());
     }
     builder.add_cell(known->second, nodes, cell);
   }

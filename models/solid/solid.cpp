@@ -29,7 +29,8 @@ Elasticity elasticity(const Material& material, int dimension, Plane plane) {
 
 double von_mises(const double* s) {
   const auto square = [](double x) { return x * x; };
-  return std::sqrt(0.5 * (square(s[0] - s[1]) + square(s[1] - s[2]) + square(s[2] - s[0])) + 3 * (square(s[3]) + square(s[4]) + square(s[5])));
+  return std::sqrt(0.5 * (square(s[0] - s[1]) + square(s[1] - s[2]) + square(s[2] - s[0])) +
+                   3 * (square(s[3]) + square(s[4]) + square(s[5])));
 }
 
 class Solid final : public NodalStructure {
@@ -46,12 +47,15 @@ class Solid final : public NodalStructure {
       const Rayleigh own = material.damping.value_or(description.damping);
       materials_.push_back(elasticity(material, dimension_, plane_));
       materials_.back().extra_damping = {own.mass - whole.rayleigh.mass, own.stiffness - whole.rayleigh.stiffness};
-      facts_.push_back(fmt::format("wave speed in {}: {:.6g}", material.region.value, pressure_speed(materials_.back())));
+      facts_.push_back(
+          fmt::format("wave speed in {}: {:.6g}", material.region.value, pressure_speed(materials_.back())));
     }
     whole.mass = lumped([](const Elasticity& m) { return m.density; });
     whole.stiffness = stiffness([](const Elasticity&) { return 1.0; });
     whole.damping = damping(description);
-    complete(whole, description, nodes_, [&](const LoadDescription& load, Vector& force) { add_surface_load(load, force); }, notice_);
+    complete(
+        whole, description, nodes_, [&](const LoadDescription& load, Vector& force) { add_surface_load(load, force); },
+        notice_);
     if (body_.is_axisymmetric()) hold_axis(description, whole);
     Reduction reduction = free_unknowns(whole);
     form_equations(std::move(whole), std::move(reduction), environment);
@@ -64,7 +68,8 @@ class Solid final : public NodalStructure {
     if (probe.quantity == Quantity::reaction) return reaction(probe, nodes_);
     const bool of_stress = probe.quantity == Quantity::stress;
     std::vector<Channel> channels(!of_stress ? dimension_ : std::array{1, 4, 6}.at(dimension_ - 1));
-    for (std::size_t k = 0; k < channels.size(); ++k) channels[k].component = of_stress ? stress_names.at(k) : component_names.at(k);
+    for (std::size_t k = 0; k < channels.size(); ++k)
+      channels[k].component = of_stress ? stress_names.at(k) : component_names.at(k);
     for (const Location& location : body_.locate(probe.target, notice_)) {
       const Mapped mapped = body_.map(location.cell, location.sample);
       for (const ShapeValue& shape : location.sample.shapes) {
@@ -75,7 +80,8 @@ class Solid final : public NodalStructure {
           Point unit{};
           unit.at(c) = location.share;
           const Stress sigma = stress(location.cell, mapped, {&shape, 1}, [&](Index) { return unit; });
-          for (std::size_t k = 0; k < channels.size(); ++k) add_motion(channels[k].form, Quantity::displacement, freedom, sigma.at(k));
+          for (std::size_t k = 0; k < channels.size(); ++k)
+            add_motion(channels[k].form, Quantity::displacement, freedom, sigma.at(k));
         }
       }
     }
@@ -84,7 +90,8 @@ class Solid final : public NodalStructure {
 
   [[nodiscard]] std::vector<Field> fields(const Moment& moment) const override {
     Field displacement = vector_field("displacement", motion(moment, 0), nodes_);
-    Field tensor{"stress", 6, body_.nodal_mean(6, [&](Index cell, const Sample& sample, const Mapped& mapped, double* out) {
+    Field tensor{"stress", 6,
+                 body_.nodal_mean(6, [&](Index cell, const Sample& sample, const Mapped& mapped, double* out) {
                    const auto nodes = body_.mesh().cells.nodes(cell);
                    const Stress sigma = stress(cell, mapped, sample.shapes, [&](Index a) {
                      const double* const u = &displacement.values[3 * Offset{nodes[a]}];
@@ -94,7 +101,8 @@ class Solid final : public NodalStructure {
                  })};
     Field equivalent{"von_mises"};
     for (std::size_t k = 0; k < tensor.values.size(); k += 6) equivalent.values.push_back(von_mises(&tensor.values[k]));
-    return {std::move(displacement), vector_field("velocity", motion(moment, 1), nodes_), std::move(equivalent), std::move(tensor)};
+    return {std::move(displacement), vector_field("velocity", motion(moment, 1), nodes_), std::move(equivalent),
+            std::move(tensor)};
   }
 
  private:
@@ -105,7 +113,8 @@ class Solid final : public NodalStructure {
 
   [[nodiscard]] Vector lumped(const Property& density) const {
     Vector mass;
-    for (const double share : body_.lumped([&](Index cell) { return density(material(cell)); })) mass.insert(mass.end(), dimension_, share);
+    for (const double share : body_.lumped([&](Index cell) { return density(material(cell)); }))
+      mass.insert(mass.end(), dimension_, share);
     return mass;
   }
 
@@ -121,7 +130,8 @@ class Solid final : public NodalStructure {
     sparse::Entries dashpots;
     for (const Constraint& constraint : description.constraints) {
       if (!constraint.absorbing) continue;
-      for (const Face& face : outer_faces(constraint.target.region.value(), "an absorbing boundary")) add_dashpots(face, dashpots);
+      for (const Face& face : outer_faces(constraint.target.region.value(), "an absorbing boundary"))
+        add_dashpots(face, dashpots);
     }
     Csr sum = sparse::from_entries(size, size, dashpots);
     const auto any = [&](const Property& property) {
@@ -150,8 +160,10 @@ class Solid final : public NodalStructure {
         for (Index k = 0; k < dimension_ * dimension_ && weight > 0; ++k) {
           const Index i = k / dimension_;
           const Index j = k % dimension_;
-          const double impedance = (i == j ? across : 0) + (along - across) * (std::abs(n[i] * n[j]) > 1e-14 ? n[i] * n[j] : 0);
-          entries.push_back({nodes[shape.node] * dimension_ + i, nodes[shape.node] * dimension_ + j, weight * impedance});
+          const double impedance =
+              (i == j ? across : 0) + (along - across) * (std::abs(n[i] * n[j]) > 1e-14 ? n[i] * n[j] : 0);
+          entries.push_back(
+              {nodes[shape.node] * dimension_ + i, nodes[shape.node] * dimension_ + j, weight * impedance});
         }
       }
     });
@@ -160,7 +172,8 @@ class Solid final : public NodalStructure {
 
   [[nodiscard]] std::vector<Face> outer_faces(const Placed<std::string>& region, const char* what) const {
     auto faces = body_.regions().faces(region);
-    if (body_.mesh().team->any(std::any_of(faces.begin(), faces.end(), [](const Face& face) { return face.is_inner; }))) {
+    if (body_.mesh().team->any(
+            std::any_of(faces.begin(), faces.end(), [](const Face& face) { return face.is_inner; }))) {
       refuse("{}: region {} has faces inside the body, where {} has no direction", region.place, region.value, what);
     }
     return faces;
@@ -195,7 +208,8 @@ class Solid final : public NodalStructure {
   }
 
   template <class Displacement>
-  [[nodiscard]] Stress stress(Index cell, const Mapped& mapped, std::span<const ShapeValue> shapes, Displacement&& of_node) const {
+  [[nodiscard]] Stress stress(Index cell, const Mapped& mapped, std::span<const ShapeValue> shapes,
+                              Displacement&& of_node) const {
     std::array<Point, 3> reference{};  // the gradient of each component on the reference cell
     double radial = 0;
     for (const ShapeValue& shape : shapes) {

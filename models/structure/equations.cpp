@@ -33,8 +33,9 @@ Csr keep_rows_and_columns(Csr a, const std::vector<Index>& kept) {
 
 Csr reduced(Csr a, const Reduction& reduction) {
   if (!reduction.expand) return keep_rows_and_columns(std::move(a), reduction.home);
-  const Csr left = reduction.is_condensation ? sparse::select(a, reduction.home, sparse::natural_ordering(a.rows), a.rows)
-                                             : sparse::multiply(sparse::transpose(*reduction.expand), a);
+  const Csr left = reduction.is_condensation
+                       ? sparse::select(a, reduction.home, sparse::natural_ordering(a.rows), a.rows)
+                       : sparse::multiply(sparse::transpose(*reduction.expand), a);
   const Csr product = sparse::multiply(left, *reduction.expand);
   return sparse::scaled(sparse::add(product, sparse::transpose(product)), 0.5);
 }
@@ -82,7 +83,8 @@ void StructuralModel::keep_held_rows(const WholeStructure& whole) {
   const auto columns = sparse::natural_ordering(size);
   held_mass_ = entries_at(whole.mass, held_);
   held_stiffness_ = sparse::select(whole.stiffness, held_, columns, size);
-  held_damping_ = sparse::add(sparse::select(whole.damping, held_, columns, size), held_stiffness_, whole.rayleigh.stiffness);
+  held_damping_ =
+      sparse::add(sparse::select(whole.damping, held_, columns, size), held_stiffness_, whole.rayleigh.stiffness);
   for (const Pattern& force : whole.forces) held_forces_.push_back({force.amplitude, entries_at(force.values, held_)});
 }
 
@@ -124,11 +126,14 @@ void StructuralModel::add_followers(WholeStructure& whole, bool condensed) {
 }
 
 void StructuralModel::start(const WholeStructure& whole, const Reduction& reduction, const Environment& environment) {
-  const auto of_unknowns = [&](const Vector& x) { return reduction.is_condensation ? entries_at(x, reduction.home) : project(x); };
+  const auto of_unknowns = [&](const Vector& x) {
+    return reduction.is_condensation ? entries_at(x, reduction.home) : project(x);
+  };
   Vector u = of_unknowns(whole.displacement);
   if (whole.static_force) {
     Vector force = project(whole.static_force->value);
-    for (const Following& shape : shapes_) sparse::add_scaled(force, -shape.follower.pattern.amplitude.value(0, 0), shape.coupling);
+    for (const Following& shape : shapes_)
+      sparse::add_scaled(force, -shape.follower.pattern.amplitude.value(0, 0), shape.coupling);
     try {
       u = integrate::static_equilibrium(system_, std::move(force), environment.memory);
     } catch (const InputError& error) {

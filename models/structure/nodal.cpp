@@ -12,7 +12,8 @@ Vector component_values(const Attachment& item, Index components, Index translat
 }
 
 /// Springs or dashpots, to the ground or between two nodes.
-Csr connections(const std::vector<Attachment>& items, const Mesh& mesh, const Regions& regions, Index components, Index translations) {
+Csr connections(const std::vector<Attachment>& items, const Mesh& mesh, const Regions& regions, Index components,
+                Index translations) {
   sparse::Entries entries;
   for (const Attachment& item : items) {
     const Vector values = component_values(item, components, translations);
@@ -66,7 +67,8 @@ void NodalStructure::complete(WholeStructure& whole, const ModelDescription& des
   damping = sparse::add(damping, springs, description.damping.stiffness - whole.rayleigh.stiffness);
   damping = sparse::add(damping, sparse::diagonal_matrix(point_mass), description.damping.mass - whole.rayleigh.mass);
   whole.damping = whole.damping.rows == 0 ? std::move(damping) : sparse::add(whole.damping, damping);
-  for (Index node = 0; node < mesh.nodes(); ++node) total_mass_ += mesh.owns_node(node) ? whole.mass[Offset{node} * components] : 0;
+  for (Index node = 0; node < mesh.nodes(); ++node)
+    total_mass_ += mesh.owns_node(node) ? whole.mass[Offset{node} * components] : 0;
   total_mass_ = mesh.team->sum(total_mass_);
 
   Supports supports = collect_supports(description.constraints, mesh, nodes.regions, components, notice);
@@ -77,7 +79,8 @@ void NodalStructure::complete(WholeStructure& whole, const ModelDescription& des
     const bool on_mass = load.kind == LoadKind::gravity || load.kind == LoadKind::ground_acceleration;
     if (!on_mass && load.kind != LoadKind::force && load.kind != LoadKind::moment) return add_cell_load(load, force);
     require_components(load.place, load.value.size(), nodes.translations);
-    Vector* const ground = load.kind == LoadKind::ground_acceleration ? &pattern_for(whole.ground, load.amplitude, size) : nullptr;
+    Vector* const ground =
+        load.kind == LoadKind::ground_acceleration ? &pattern_for(whole.ground, load.amplitude, size) : nullptr;
     for (const Index node : target_nodes(nodes.regions, on_mass ? Target{Placed<std::string>{"all"}} : load.target)) {
       for (Index c = 0; c < nodes.translations; ++c) {
         const Index i = node * components + c + (load.kind == LoadKind::moment ? 3 : 0);

@@ -28,14 +28,15 @@ class NodalStructure : public StructuralModel {
   using CellLoad = std::function<void(const LoadDescription&, Vector&)>;
 
   /// Given the mass, stiffness and damping of the cells, adds everything else that the case describes.
-  void complete(WholeStructure& whole, const ModelDescription& description, const Nodes& nodes, const CellLoad& add_cell_load,
-                const Notice& notice);
+  void complete(WholeStructure& whole, const ModelDescription& description, const Nodes& nodes,
+                const CellLoad& add_cell_load, const Notice& notice);
 
   /// The sum over a region's supports, or that at the nearest node. Moments are about the mean of the region's nodes.
   [[nodiscard]] std::vector<Channel> reaction(const Probe& probe, const Nodes& nodes) const;
 
   /// Three components, from number `first` of each node on.
-  [[nodiscard]] static Field vector_field(const std::string& name, const Vector& whole, const Nodes& nodes, Index first = 0);
+  [[nodiscard]] static Field vector_field(const std::string& name, const Vector& whole, const Nodes& nodes,
+                                          Index first = 0);
 
  private:
   double total_mass_ = 0;

@@ -11,12 +11,14 @@ double StructuralModel::coefficient(const Following& shape, const Moment& moment
   const Signal& amplitude = shape.follower.pattern.amplitude;
   if (shape.state < 0) return amplitude.value(moment.state.time, moment.piece_time, derivative);
   const double lagged = moment.state.u[shape.state];
-  return derivative == 0 ? lagged : (amplitude.value(moment.state.time, moment.piece_time) - lagged) / shape.follower.lag;
+  return derivative == 0 ? lagged
+                         : (amplitude.value(moment.state.time, moment.piece_time) - lagged) / shape.follower.lag;
 }
 
 Vector StructuralModel::motion(const Moment& moment, int derivative) const {
   Vector whole = sparse::multiply(expand_, derivative == 0 ? moment.state.u : moment.state.v);
-  for (const Following& shape : shapes_) sparse::add_scaled(whole, coefficient(shape, moment, derivative), shape.follower.pattern.values);
+  for (const Following& shape : shapes_)
+    sparse::add_scaled(whole, coefficient(shape, moment, derivative), shape.follower.pattern.values);
   return whole;
 }
 
@@ -44,7 +46,8 @@ void StructuralModel::add_motion(LinearForm& form, Quantity quantity, Index free
 void StructuralModel::add_reaction(LinearForm& form, Index freedom, double weight) const {
   if (!is_held(freedom)) return;
   const auto row = static_cast<Index>(std::lower_bound(held_.begin(), held_.end(), freedom) - held_.begin());
-  sparse::for_row(held_stiffness_, row, [&](Index j, double k) { add_motion(form, Quantity::displacement, j, weight * k); });
+  sparse::for_row(held_stiffness_, row,
+                  [&](Index j, double k) { add_motion(form, Quantity::displacement, j, weight * k); });
   sparse::for_row(held_damping_, row, [&](Index j, double c) { add_motion(form, Quantity::velocity, j, weight * c); });
   add_motion(form, Quantity::velocity, freedom, weight * system_.mass_damping * held_mass_[row]);
   add_motion(form, Quantity::acceleration, freedom, weight * held_mass_[row]);

@@ -59,7 +59,8 @@ TEST_F(InputRules, EachBrokenRuleNamesItsPlaceAndCause) {
       {"box: {size: [2, 1], cells: [4, 2]}", "file: case.yaml", "cannot tell the kind of mesh"},
       {"box: {size: [2, 1], cells: [4, 2]}", "{file: DATA/triangle3.msh, degree: 3}", "for lines, quads and hexes"},
       {"  box:", "\tbox:", "tabs"},
-      {"region: xmin", "region: left", "case.yaml:8: constraints[0].region: the box has no region 'left'; it has all, xmin, xmax, ymin, ymax"},
+      {"region: xmin", "region: left",
+       "case.yaml:8: constraints[0].region: the box has no region 'left'; it has all, xmin, xmax, ymin, ymax"},
       {"region: all", "region: xmin", "has no 2D cells"},
       {"damping:", "  - {region: all, young: 1, poisson: 0, density: 1}\ndamping:", "has two materials"},
       {"mass: 0.1", "mass: -1", "at least 0"},
@@ -110,7 +111,8 @@ TEST_F(InputRules, SettingsAreCheckedLikeTheFile) {
 
 TEST_F(InputRules, AliasesThatMultiplyAreRefused) {
   std::string text = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n";
-  for (int k = 1; k < 12; ++k) text += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}]\n", k, k - 1);
+  for (int k = 1; k < 12; ++k)
+    text += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}, *a{1}]\n", k, k - 1);
   EXPECT_THAT(refusal(text), HasSubstr("aliases expand beyond the limit"));
   EXPECT_THAT(refusal("a: &a [*a]"), HasSubstr("inside of"));
   EXPECT_THAT(refusal(std::string(100, '[') + std::string(100, ']')), HasSubstr("nesting"));
@@ -122,20 +124,23 @@ TEST_F(InputRules, OtherWaysOfWritingGiveTheSameResult) {
   for (const char c : good) wide += c == '\n' ? std::string("\r\0\n\0", 4) : std::string{c, '\0'};
   const std::string merged = "definitions: {steel: &steel {young: 100, poisson: 0.3, density: 99}}\n" +
                              with("young: 100, poisson: 0.3,", "<<: *steel,");
-  for (const std::string& text : {wide, merged, "# Gr\xF6\xDF\n" + good, with("[4, 2]", "[0.4e1, 02]"), with("solid", "Solid"),
-                                  io::read_bytes(folder / "out/resolved.yaml")}) {
+  for (const std::string& text : {wide, merged, "# Gr\xF6\xDF\n" + good, with("[4, 2]", "[0.4e1, 02]"),
+                                  with("solid", "Solid"), io::read_bytes(folder / "out/resolved.yaml")}) {
     EXPECT_EQ(difference(expected, run(text).probes), 0) << text;
   }
 }
 
 TEST_F(InputRules, AProbesNameStaysText) {
   run(good, {"output.probes.0.name='a \"b\" <c>'"});
-  EXPECT_THAT(io::read_bytes(folder / "out/probes.csv"), testing::StartsWith(R"(time,"a ""b"" <c>.x","a ""b"" <c>.y")"));
+  EXPECT_THAT(io::read_bytes(folder / "out/probes.csv"),
+              testing::StartsWith(R"(time,"a ""b"" <c>.x","a ""b"" <c>.y")"));
 }
 
 TEST(Manual, TheReferenceAndTheSchemaAreCurrent) {
-  EXPECT_EQ(io::read_bytes(EXPODYN_SOURCE "/docs/case-reference.md"), app::reference_page()) << "write it with: expodyn reference";
-  EXPECT_EQ(io::read_bytes(EXPODYN_SOURCE "/docs/case.schema.json"), app::json_schema()) << "write it with: expodyn schema";
+  EXPECT_EQ(io::read_bytes(EXPODYN_SOURCE "/docs/case-reference.md"), app::reference_page())
+      << "write it with: expodyn reference";
+  EXPECT_EQ(io::read_bytes(EXPODYN_SOURCE "/docs/case.schema.json"), app::json_schema())
+      << "write it with: expodyn schema";
 }
 
 }  // namespace

@@ -17,7 +17,8 @@ TEST(Paper, Table1) {
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     const auto result = paper::exponential(matrices[k]);
     EXPECT_FALSE(result.normal);
-    EXPECT_LE(relative_error(result.exponential, reference_exponential<Quadruple>(matrices[k])), k == 3 ? 5e-14 : 1e-15) << k + 1;
+    EXPECT_LE(relative_error(result.exponential, reference_exponential<Quadruple>(matrices[k])), k == 3 ? 5e-14 : 1e-15)
+        << k + 1;
   }
 }
 

@@ -21,8 +21,9 @@ Csr generator(double rate, unsigned seed) {
 
 TEST(Properties, TheTrueErrorIsBelowTheBoundAndThatBelowTheTolerance) {
   const Csr wave = sparse::add(tridiagonal(n, 3e3, 0, -1e-3), sparse::zero_matrix(n, n));
-  for (const Csr& h : {random_band(n, 2, 0.01, 1), random_band(n, 2, 1, 2), random_band(n, 1, 4, 3), skew(random_band(n, 2, 3, 4)),
-                       generator(4, 5), tridiagonal(n, 6, -14, 1), tridiagonal(n, 0, -1, 9), wave}) {
+  for (const Csr& h :
+       {random_band(n, 2, 0.01, 1), random_band(n, 2, 1, 2), random_band(n, 1, 4, 3), skew(random_band(n, 2, 3, 4)),
+        generator(4, 5), tridiagonal(n, 6, -14, 1), tridiagonal(n, 0, -1, 9), wave}) {
     const auto exact = reference_exponential<Extended>(h);
     for (const double tolerance : {1e-3, 1e-7, 1e-11, 1e-14}) {
       sparse_expm::Report report;
@@ -57,7 +58,8 @@ TEST(Properties, ASkewHermitianMatrixGivesAUnitaryOne) {
   const Csr u = expodyn::expm::to_real_form(unitary);
   EXPECT_LT(relative_error(sparse::multiply(u, sparse::transpose(u)), Extended(80, 1)), 2e-14);
   const auto diagonal = sparse_expm::expm_diagonal(h);
-  sparse::for_entries(unitary, [&](Index i, Index j, Complex value) { EXPECT_LT(i == j ? std::abs(diagonal[i] - value) : 0, 1e-14); });
+  sparse::for_entries(
+      unitary, [&](Index i, Index j, Complex value) { EXPECT_LT(i == j ? std::abs(diagonal[i] - value) : 0, 1e-14); });
   EXPECT_LT(std::abs(expm(CsrMatrix<Complex>{1, 1, {0, 1}, {0}, {{1, 2}}}).value[0] - std::exp(Complex(1, 2))), 2e-15);
 }
 
@@ -74,13 +76,15 @@ TEST(Properties, NeitherNumberingNorThreadsMatter) {
   auto order = sparse::natural_ordering(h.rows);
   std::shuffle(order.begin(), order.end(), std::mt19937(9));
   const Csr e = expm(h, {.threads = 1});
-  EXPECT_LT(sparse::norm(sparse::add(expm(sparse::permute(h, order)), sparse::permute(e, order), -1).value), 1e-14 * sparse::norm(e.value));
+  EXPECT_LT(sparse::norm(sparse::add(expm(sparse::permute(h, order)), sparse::permute(e, order), -1).value),
+            1e-14 * sparse::norm(e.value));
   for (const int threads : {2, 5}) EXPECT_TRUE(expm(h, {.threads = threads}).value == e.value);
 }
 
 TEST(Functions, TheIncrementAndThePhiFunctions) {
   const Csr tiny = random_band(n, 2, 1e-12, 1);
-  EXPECT_LT(relative_error(sparse_expm::expm1(tiny), Extended(sparse::add(tiny, sparse::multiply(tiny, tiny), 0.5))), 1e-15);
+  EXPECT_LT(relative_error(sparse_expm::expm1(tiny), Extended(sparse::add(tiny, sparse::multiply(tiny, tiny), 0.5))),
+            1e-15);
   const Csr h = generator(1, 2);  // singular
   for (const int k : {1, 3}) {
     Extended exact(n);

@@ -26,7 +26,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     if (kind == "mtx") sparse::parse_matrix_market(text, "a.mtx", ignore);
     if (kind == "record") models::parse_record(text, "a.txt");
     // Includes have their own tests; here they would only open whatever file the fuzzer happens to spell.
-    if (kind == "inp" && io::lower_case(text).find("input") == std::string::npos) models::parse_abaqus(text, "absent/a.inp", ignore);
+    if (kind == "inp" && io::lower_case(text).find("input") == std::string::npos)
+      models::parse_abaqus(text, "absent/a.inp", ignore);
     if (kind == "yaml") app::parse_case(text, "configs/a.yaml", {}, ignore);
   } catch (const InputError&) {
   } catch (const LimitError&) {

@@ -2,9 +2,9 @@
 #include <numbers>
 
 #include "lib/integrate/exponential.hpp"
+#include "lib/integrate/form.hpp"
 #include "lib/integrate/recurrence.hpp"
 #include "lib/integrate/validation.hpp"
-#include "lib/integrate/form.hpp"
 #include "tests/support/dense.hpp"
 #include "tests/support/folder.hpp"
 
@@ -21,8 +21,8 @@ LinearSystem chain(Index n, double stiffness, Index mode = 1) {
   return system;
 }
 
-State last_state(const LinearSystem& system, const TimeGrid& grid, const ExponentialSettings& settings, Plan* plan = nullptr,
-                 const Context& context = {}) {
+State last_state(const LinearSystem& system, const TimeGrid& grid, const ExponentialSettings& settings,
+                 Plan* plan = nullptr, const Context& context = {}) {
   const auto integrator = make_exponential(system, grid, settings, context, plan);
   for (Offset k = 1; k < grid.steps(); ++k) integrator->advance();
   return integrator->advance();
@@ -37,7 +37,9 @@ TEST(Forms, TheToleranceHoldsForTheWholeRunUnderAnyDamping) {
       system.mass_damping = alpha;
       system.stiffness_damping = beta;
       // Given as a matrix, the damping is not known to be Rayleigh's, and the action takes its general way.
-      if (as_matrix) std::tie(system.damping, system.mass_damping, system.stiffness_damping) = std::tuple(damping_matrix(system), 0, 0);
+      if (as_matrix)
+        std::tie(system.damping, system.mass_damping, system.stiffness_damping) =
+            std::tuple(damping_matrix(system), 0, 0);
       const double omega = 2 * std::sin(3 * pi / (2 * (n + 1)));
       const double decay = (alpha + beta * omega * omega) / 2;
       const double turn = std::sqrt(omega * omega - decay * decay);
@@ -59,7 +61,8 @@ TEST(Forms, TheToleranceHoldsForTheWholeRunUnderAnyDamping) {
 TEST(Forms, ASlowVelocityOnALargeOffsetKeepsItsOwnScale) {
   constexpr Index n = 200;
   LinearSystem system = chain(n, 1);
-  system.stiffness = sparse::add(system.stiffness, sparse::from_entries<double>(n, n, {{0, 0, -1}, {n - 1, n - 1, -1}}));
+  system.stiffness =
+      sparse::add(system.stiffness, sparse::from_entries<double>(n, n, {{0, 0, -1}, {n - 1, n - 1, -1}}));
   system.initial = {0, Vector(n, 1.0), Vector(n, 1e-5)};
   for (const auto form : {FormChoice::matrix, FormChoice::action}) {
     const State state = last_state(system, {2000, 1}, {1e-4, form});
@@ -78,7 +81,8 @@ TEST(Forms, ALowSpectralBoundIsNoticedBeforeItGivesAResult) {
   for (const bool modal : {true, false}) {
     const Spectrum low = modal ? Spectrum{true, 0, 0.8, 0, scaling.sigma} : Spectrum{false, 0, 0, 1.6};
     const Expansion expansion = expand(low, 10, 1, nullptr, 1e-12);
-    EXPECT_THROW(Recurrence(theta, modal, plan).sum(expansion.basis, x, {{expansion.propagators.data(), y}}), SpectrumExceeded);
+    EXPECT_THROW(Recurrence(theta, modal, plan).sum(expansion.basis, x, {{expansion.propagators.data(), y}}),
+                 SpectrumExceeded);
   }
 }
 
@@ -94,9 +98,11 @@ TEST(Plans, AutoTakesTheMatrixOnSliversAndTheActionOnAnEvenGrid) {
   EXPECT_EQ(plan_exponential(rod, {2000, 1}, {}).form, FormChoice::matrix);
   sparse::Entries entries;
   sparse::for_entries(tridiagonal(60, -1, 2, -1), [&](Index i, Index j, double value) {
-    for (Index k = 0; k < 60; ++k) entries.insert(entries.end(), {{60 * k + i, 60 * k + j, value}, {60 * i + k, 60 * j + k, value}});
+    for (Index k = 0; k < 60; ++k)
+      entries.insert(entries.end(), {{60 * k + i, 60 * k + j, value}, {60 * i + k, 60 * j + k, value}});
   });
-  const Plan plan = plan_exponential(structure(Vector(3600, 1.0), sparse::from_entries(3600, 3600, entries)), {200, 2}, {});
+  const Plan plan =
+      plan_exponential(structure(Vector(3600, 1.0), sparse::from_entries(3600, 3600, entries)), {200, 2}, {});
   EXPECT_EQ(plan.form, FormChoice::action);
   EXPECT_THAT(plan.reason, AllOf(HasSubstr("form: action"), HasSubstr("because the matrix")));
 }
@@ -112,7 +118,9 @@ TEST(Plans, TheStepIsDividedToFitOrTheNumbersAreGiven) {
   EXPECT_LT(8 * tight.nonzeros, 4e6);
   EXPECT_LT(distance(found.u, expected.u), 1e-8);
   for (const auto form : {FormChoice::matrix, FormChoice::automatic}) {
-    EXPECT_THAT(message_of<LimitError>([&] { make_exponential(system, grid, {1e-8, form}, {.memory = 102400}); }),
+    EXPECT_THAT(message_of<LimitError>([&] {
+                  make_exponential(system, grid, {1e-8, form}, {.memory = 102400});
+                }),
                 AllOf(HasSubstr("limit of 100 KiB"), HasSubstr("entries a row")));
   }
 }

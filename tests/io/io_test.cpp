@@ -27,8 +27,8 @@ TEST(Text, EveryKindOfLineEndCountsOnce) {
 }
 
 TEST(Files, EncodingsGiveTheSameText) {
-  for (const std::string& bytes : {"aé"s, "\xEF\xBB\xBF"s + "aé", "a\xE9"s, "\xFF\xFE"s + "a\0\xE9\0"s, "\xFE\xFF\0a\0\xE9"s,
-                                   "a\0\xE9\0"s, "\xFF\xFE\0\0"s + "a\0\0\0\xE9\0\0\0"s}) {
+  for (const std::string& bytes : {"aé"s, "\xEF\xBB\xBF"s + "aé", "a\xE9"s, "\xFF\xFE"s + "a\0\xE9\0"s,
+                                   "\xFE\xFF\0a\0\xE9"s, "a\0\xE9\0"s, "\xFF\xFE\0\0"s + "a\0\0\0\xE9\0\0\0"s}) {
     EXPECT_EQ(io::decode_text(bytes, "f"), "aé");
   }
   EXPECT_THAT(message_of([] { io::decode_text("\xFF\xFE"s + "a\0b"s, "f"); }), HasSubstr("UTF-16"));

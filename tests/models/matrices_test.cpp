@@ -12,7 +12,9 @@ class Matrices : public CaseTest {
     write("M.mtx", "symmetric\n2 2 1\n2 2 2");
     write("K.mtx", "symmetric\n2 2 3\n1 1 9\n2 1 -3\n2 2 3");
   }
-  void write(const std::string& name, const std::string& content) { folder.write(name, "%%MatrixMarket matrix coordinate real " + content); }
+  void write(const std::string& name, const std::string& content) {
+    folder.write(name, "%%MatrixMarket matrix coordinate real " + content);
+  }
 
   const std::string text = R"(
 model: {type: matrices, mass: M.mtx, stiffness: K.mtx}
@@ -32,7 +34,8 @@ TEST_F(Matrices, MasslessRowsAreCondensedAndRecovered) {
 TEST_F(Matrices, UnderStiffnessDampingTheyAreTheLimitOfASmallMass) {
   const Table condensed = run(text, {"damping.stiffness=0.4"}).probes;
   write("C.mtx", "symmetric\n2 2 3\n1 1 3.6\n2 1 -1.2\n2 2 1.2");
-  for (const std::string& form : forms) EXPECT_LT(difference(condensed, run(text, {form, "model.damping=C.mtx"}).probes), 1e-8);
+  for (const std::string& form : forms)
+    EXPECT_LT(difference(condensed, run(text, {form, "model.damping=C.mtx"}).probes), 1e-8);
   write("M.mtx", "symmetric\n2 2 2\n1 1 1e-6\n2 2 2");
   EXPECT_LT(difference(condensed, run(text, {"damping.stiffness=0.4"}).probes), 1e-5);
 }

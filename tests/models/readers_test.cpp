@@ -19,8 +19,10 @@ time: {end: 1, step: 1}
 
 /// The unit square, with gaps in the numbers and a node that nothing uses.
 std::string square(const std::string& cells) {
-  return fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n5 1 0 0\n9 1 1 0\n70 0 1 0\n8 2 0 0\n$EndNodes\n$Elements\n{}\n{}$EndElements\n",
-                     std::count(cells.begin(), cells.end(), '\n'), cells);
+  return fmt::format(
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n5 1 0 0\n9 1 1 0\n70 0 1 0\n8 2 0 "
+      "0\n$EndNodes\n$Elements\n{}\n{}$EndElements\n",
+      std::count(cells.begin(), cells.end(), '\n'), cells);
 }
 
 TEST_F(Meshes, RepeatedCellsBothOrientationsAndNoGroups) {
@@ -66,7 +68,8 @@ TEST_F(Meshes, AnInnerFaceTakesAFluxOnce) {
 
 TEST_F(Meshes, AbaqusPartsInstancesSetsAndSurfaces) {
   std::string notices;
-  const auto mesh = models::read_mesh(EXPODYN_SOURCE "/tests/data/assembly.inp", [&](const std::string& text) { notices += text; });
+  const auto mesh =
+      models::read_mesh(EXPODYN_SOURCE "/tests/data/assembly.inp", [&](const std::string& text) { notices += text; });
   const models::Regions regions(mesh);
   EXPECT_THAT(notices, HasSubstr("ignored: *Heading, *Solid Section"));
   EXPECT_EQ(mesh.nodes(), 24);
@@ -91,14 +94,17 @@ TEST_F(Meshes, AbaqusIncludesAndTheirLimits) {
 }
 
 TEST_F(Meshes, VtuWithRegionsFromACellArray) {
-  const std::string text = R"(<VTKFile type="UnstructuredGrid" version="0.1"><UnstructuredGrid><Piece NumberOfPoints="4" NumberOfCells="2">
+  const std::string text =
+      R"(<VTKFile type="UnstructuredGrid" version="0.1"><UnstructuredGrid><Piece NumberOfPoints="4" NumberOfCells="2">
 <Points><DataArray type="Float32" NumberOfComponents="3" format="ascii">0 0 0 1 0 0 1 1 0 0 2 0</DataArray></Points>
 <Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 2 0 2 3</DataArray>
 <DataArray type="Int32" Name="offsets" format="ascii">3 6</DataArray><DataArray type="UInt8" Name="types" format="ascii">5 5</DataArray></Cells>
 <CellData><DataArray type="Int32" Name="part" format="ascii">4 7</DataArray></CellData></Piece></UnstructuredGrid></VTKFile>)";
   folder.write("a.vtu", text);
   EXPECT_DOUBLE_EQ(check(plate, {"mesh.file=a.vtu", "materials.0.region=4",
-                                 "materials.1={region: part=7, conductivity: 1, density: 10, specific_heat: 1}"}).figure("total mass:"), 10.5);
+                                 "materials.1={region: part=7, conductivity: 1, density: 10, specific_heat: 1}"})
+                       .figure("total mass:"),
+                   10.5);
   folder.write("a.vtu", text.substr(0, 300));
   EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("not a readable"));
   folder.write("a.vtu", std::string(text).replace(text.find("\"4\""), 3, "\"1000000000\""));
@@ -108,17 +114,26 @@ TEST_F(Meshes, VtuWithRegionsFromACellArray) {
 TEST_F(Meshes, EveryPublicMeshRunsWithItsMass) {
   if (!has_public_data()) GTEST_SKIP() << "the public meshes are absent";
   // Volumes that the data's README does not give were summed from the files with Gmsh's own quadrature.
-  for (const auto& [file, volume, accuracy] : {std::tuple{"solid.msh", 0.199011754, 1e-8}, {"table.msh", 4.344807034, 1e-8}, {"fork.msh", 0.0009789257073, 1e-08}, {"rubber_boot.msh", 6470358.379, 0.02}, {"dam.msh", 463.831403, 1e-08}, {"circle_cut.quad-tria.msh", 2.347645354, 1e-08}, {"alum_cyl.inp", 44479870.13, 1e-8}}) {
-    const Settings settings{fmt::format("mesh.file=SHARED/meshes/{}", file), "initial.temperature=1", "time={end: 1e-9, step: 1e-9}"};
+  for (const auto& [file, volume, accuracy] : {std::tuple{"solid.msh", 0.199011754, 1e-8},
+                                               {"table.msh", 4.344807034, 1e-8},
+                                               {"fork.msh", 0.0009789257073, 1e-08},
+                                               {"rubber_boot.msh", 6470358.379, 0.02},
+                                               {"dam.msh", 463.831403, 1e-08},
+                                               {"circle_cut.quad-tria.msh", 2.347645354, 1e-08},
+                                               {"alum_cyl.inp", 44479870.13, 1e-8}}) {
+    const Settings settings{fmt::format("mesh.file=SHARED/meshes/{}", file), "initial.temperature=1",
+                            "time={end: 1e-9, step: 1e-9}"};
     EXPECT_NEAR(run(plate, settings).energy.at("heat").back() / volume, 1, accuracy) << file;
   }
 }
 
 TEST(Records, EveryDialectGivesTheSameSamples) {
-  for (const char* text : {"0 0.5\n0.02 -1.25\n0.04 2\n", "time,acc\r\n0,0.5\r\n0.02,-1.25\r\n0.04,2\r\n\r\n", "0;0,5\n0,02;-1,25\n0,04;2\n",
-                           "1940 Imperial Valley\nt\ta\n0\t0,5\n0,02\t-1,25\n0,04\t2\n", "# t a\n0.0D0 5.0D-1\n2.0d-2-1.25D0\n.04 2.\n",
-                           "\"0\",\"0,5\"\n\"0,02\",\"-1,25\"\n\"0,04\",\"2\"\n,\n", "0, 0.5,\n0.02, -1.25,\n0.04, 2,\n",
-                           "title\nnpts= 3, dt= .02 sec\n .5000E+00-.1250E+01\n .2000E+01\n", "a\nb\nc\n3  0.0200  NPTS, DT\n0.5 -1.25 2\n"}) {
+  for (const char* text :
+       {"0 0.5\n0.02 -1.25\n0.04 2\n", "time,acc\r\n0,0.5\r\n0.02,-1.25\r\n0.04,2\r\n\r\n",
+        "0;0,5\n0,02;-1,25\n0,04;2\n", "1940 Imperial Valley\nt\ta\n0\t0,5\n0,02\t-1,25\n0,04\t2\n",
+        "# t a\n0.0D0 5.0D-1\n2.0d-2-1.25D0\n.04 2.\n", "\"0\",\"0,5\"\n\"0,02\",\"-1,25\"\n\"0,04\",\"2\"\n,\n",
+        "0, 0.5,\n0.02, -1.25,\n0.04, 2,\n", "title\nnpts= 3, dt= .02 sec\n .5000E+00-.1250E+01\n .2000E+01\n",
+        "a\nb\nc\n3  0.0200  NPTS, DT\n0.5 -1.25 2\n"}) {
     const auto record = models::parse_record(text, "r");
     EXPECT_EQ(record.times, (Vector{0, 0.02, 0.04})) << text;
     EXPECT_EQ(record.values, (Vector{0.5, -1.25, 2})) << text;
@@ -145,7 +160,8 @@ TEST(Records, WhatIsDamagedOrAmbiguousIsRefused) {
 TEST(Records, ThePublicOnes) {
   if (!has_public_data()) GTEST_SKIP() << "the public records are absent";
   for (const auto& [file, peak] : {std::pair{"NIS090.AT2", 0.5027}, {"RSN6_IMPVALL.I_I-ELC180-hor1.AT2", 0.2808}}) {
-    const auto record = models::parse_record(io::read_text(io::Path(EXPODYN_SOURCE "/../shared/data/records") / file), file);
+    const auto record =
+        models::parse_record(io::read_text(io::Path(EXPODYN_SOURCE "/../shared/data/records") / file), file);
     EXPECT_NEAR(sparse::max_norm(record.values), peak, 5e-5);
     EXPECT_TRUE(record.in_g);
   }

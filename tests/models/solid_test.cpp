@@ -39,10 +39,10 @@ output:
 }
 
 INSTANTIATE_TEST_SUITE_P(Cells, Patch,
-                         testing::Values("triangle3.msh", "triangle6.msh", "quad4.msh", "quad8.msh", "quad9.msh", "mixed.msh",
-                                         "tetrahedron4.msh", "tetrahedron10.msh", "hexahedron8.msh", "hexahedron20.msh",
-                                         "hexahedron27.msh", "hexahedron20.inp", "tetrahedron10.inp", "quad8.msh, degree: 8",
-                                         "hexahedron8.msh, degree: 3"));
+                         testing::Values("triangle3.msh", "triangle6.msh", "quad4.msh", "quad8.msh", "quad9.msh",
+                                         "mixed.msh", "tetrahedron4.msh", "tetrahedron10.msh", "hexahedron8.msh",
+                                         "hexahedron20.msh", "hexahedron27.msh", "hexahedron20.inp",
+                                         "tetrahedron10.inp", "quad8.msh, degree: 8", "hexahedron8.msh, degree: 3"));
 
 /// Fixed at x = 0 and free at x = 1, with unit wave speed, in its second mode.
 const std::string rod = R"(
@@ -82,8 +82,10 @@ TEST_F(Solid, EnergyIsKeptOver100000Steps) {
 
 TEST_F(Solid, APulseLeavesThroughAnAbsorbingEnd) {
   for (const std::string& form : forms) {
-    const Table energy = run(rod, {form, "mesh.degree=6", "constraints=[{region: xmax, absorbing: true}]", "time={end: 2.5, step: 0.25}",
-                                   "initial={displacement: ['exp(-((x - 0.5)/0.08)^2)']}"}).energy;
+    const Table energy =
+        run(rod, {form, "mesh.degree=6", "constraints=[{region: xmax, absorbing: true}]", "time={end: 2.5, step: 0.25}",
+                  "initial={displacement: ['exp(-((x - 0.5)/0.08)^2)']}"})
+            .energy;
     const double start = energy.at("strain")[0];
     EXPECT_NEAR((energy.at("kinetic")[4] + energy.at("strain")[4]) / start, 0.5, 1e-4);
     EXPECT_LT((energy.at("kinetic").back() + energy.at("strain").back()) / start, 1e-9);
@@ -108,8 +110,10 @@ TEST_F(Solid, TheHistoryAndTheFillAreTheSameInMillimetres) {
   };
   const Table metres = run(plate, {forms[0]}).probes;
   const double fill = nonzeros();
-  Table millimetres = run(plate, {forms[0], "mesh.scale=1000", "materials.0.young=2e5", "materials.0.density=8e-9", "loads.0.traction=[1, 0.2]",
-                                  "output.probes.0.at=[600, 20]", "output.probes.1.at=[300, 0]"}).probes;
+  Table millimetres =
+      run(plate, {forms[0], "mesh.scale=1000", "materials.0.young=2e5", "materials.0.density=8e-9",
+                  "loads.0.traction=[1, 0.2]", "output.probes.0.at=[600, 20]", "output.probes.1.at=[300, 0]"})
+          .probes;
   for (auto& [name, values] : millimetres) {
     for (double& value : values) value /= name == "time" ? 1 : 1000;
   }
@@ -143,7 +147,8 @@ time: {end: 3, step: 0.25}
 output: {probes: [{name: u, at: [1.7, 0.6], quantity: displacement}, {name: r, region: xmin, quantity: reaction}]}
 )";
   const Outcome exact = run(text, {forms[0]});
-  for (const auto& [setting, limit] : {std::pair{forms[1], 1e-8}, {"integrator={method: newmark, substeps: 400}", 2e-5},
+  for (const auto& [setting, limit] : {std::pair{forms[1], 1e-8},
+                                       {"integrator={method: newmark, substeps: 400}", 2e-5},
                                        {"integrator={method: central-difference, substeps: 400}", 2e-5}}) {
     const Outcome other = run(text, {setting});
     EXPECT_LT(difference(exact.probes, other.probes), limit) << setting;
@@ -152,9 +157,10 @@ output: {probes: [{name: u, at: [1.7, 0.6], quantity: displacement}, {name: r, r
 }
 
 TEST_F(Solid, TheWorkOfASupportIsItsReactionTimesItsVelocity) {
-  const Outcome outcome = run(rod, {"initial=null", "damping={mass: 0.2, stiffness: 0.01}", "time.step=2e-4",
-                                    "constraints=[{region: xmin, displacement: {x: 0.1}, amplitude: {expression: 1 - cos(2*t)}}]",
-                                    "output.probes=[{name: r, at: [0], quantity: reaction}, {name: v, at: [0], quantity: velocity}]"});
+  const Outcome outcome =
+      run(rod, {"initial=null", "damping={mass: 0.2, stiffness: 0.01}", "time.step=2e-4",
+                "constraints=[{region: xmin, displacement: {x: 0.1}, amplitude: {expression: 1 - cos(2*t)}}]",
+                "output.probes=[{name: r, at: [0], quantity: reaction}, {name: v, at: [0], quantity: velocity}]"});
   const Vector& r = outcome.probes.at("r.x");
   const Vector& v = outcome.probes.at("v.x");
   const double work = 2e-4 * (sparse::dot(r, v) - 0.5 * r.back() * v.back());
@@ -176,8 +182,8 @@ output: {probes: [{name: u, at: [1, 0], quantity: displacement}, {name: s, at: [
   EXPECT_NEAR(check(text).figure("total mass:"), 0.75 * pi, 1e-5);
 
   folder.write("wall.inp", "*Node\n1, 1, 0\n2, 2, 0\n3, 2, 1\n4, 1, 1\n*Element, type=CAX4\n1, 1, 2, 3, 4\n");
-  const Settings tube{"model.plane=axisymmetric", "mesh={file: wall.inp, degree: 8}", "constraints.1={region: ymax, fix: [y]}",
-                      "initial.equilibrium.0.region=xmin"};
+  const Settings tube{"model.plane=axisymmetric", "mesh={file: wall.inp, degree: 8}",
+                      "constraints.1={region: ymax, fix: [y]}", "initial.equilibrium.0.region=xmin"};
   const Table probes = run(text, tube).probes;
   EXPECT_NEAR(probes.at("u.x")[0] / exact, 1, 1e-8);
   EXPECT_NEAR(probes.at("s.zz")[0], 1 + 4 / 2.25, 1e-4);
@@ -186,8 +192,9 @@ output: {probes: [{name: u, at: [1, 0], quantity: displacement}, {name: s, at: [
 
 TEST_F(Solid, ASolidCylinderHasBesselsRadialFrequency) {
   // With ν = 0, the lowest radial mode has J₁′(ω·R/c) = 0.
-  const auto modes = check(rod, {"model.plane=axisymmetric", "mesh={box: {size: [1, 0.05], cells: [12, 1]}, degree: 4}", "materials.0.poisson=0",
-                                 "constraints=[{region: all, fix: [y]}]", "initial=null"}).modes();
+  const auto modes = check(rod, {"model.plane=axisymmetric", "mesh={box: {size: [1, 0.05], cells: [12, 1]}, degree: 4}",
+                                 "materials.0.poisson=0", "constraints=[{region: all, fix: [y]}]", "initial=null"})
+                         .modes();
   EXPECT_NEAR(2 * pi * modes.at(0)[0], 1.8411837813, 1e-5);
 }
 
@@ -199,7 +206,8 @@ materials: [{region: plate, young: 200e9, poisson: 0.3, density: 8000}]
 damping: {ratio: 0.03, frequencies: [44.623, 162.70]}
 constraints: [{region: root, fix: [x, y]}]
 time: {end: 1e-3, step: 1e-4}
-)").modes();
+)")
+                         .modes();
   const std::array published{44.623, 130.03, 162.70, 246.05, 379.90, 391.44};
   for (std::size_t k = 0; k < published.size(); ++k) {
     EXPECT_NEAR(modes.at(k)[0] / published.at(k), 1, 0.01);
@@ -210,9 +218,11 @@ time: {end: 1e-3, step: 1e-4}
 }
 
 TEST_F(Solid, AFreeCubeHasSixRigidModesAndNoEquilibrium) {
-  const Settings cube{"mesh.box={size: [1, 1, 1], cells: [4, 4, 4]}", "materials.0.poisson=0.3", "constraints=[]", "initial=null"};
+  const Settings cube{"mesh.box={size: [1, 1, 1], cells: [4, 4, 4]}", "materials.0.poisson=0.3", "constraints=[]",
+                      "initial=null"};
   for (const auto& mode : check(rod, cube).modes()) EXPECT_EQ(mode[0], 0);
-  EXPECT_THAT(refusal(rod, {"constraints=[]", "initial={equilibrium: [{gravity: [1]}]}"}), HasSubstr("no static equilibrium"));
+  EXPECT_THAT(refusal(rod, {"constraints=[]", "initial={equilibrium: [{gravity: [1]}]}"}),
+              HasSubstr("no static equilibrium"));
 }
 
 TEST_F(Solid, GravityThatStaysLeavesTheBodyAtRest) {

@@ -1,6 +1,5 @@
 // What a run leaves on the disk, and going on from it.
-#include <vtkCellSizeFilter.h>
-#include <vtkCellData.h>
+#include <vtkCell.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
 #include <vtkUnstructuredGrid.h>
@@ -24,12 +23,39 @@ class Results : public CaseTest {
   const std::string text = io::read_bytes(EXPODYN_SOURCE "/tests/data/version-1/case.yaml");
 };
 
+/// These cells have straight edges. So, if their nodes are in VTK's order, VTK's idea of where each lies within the
+/// cell maps onto it through the corners alone; and going round the corners turns the same way at each.
+void expect_straight(vtkCell& cell) {
+  using namespace models;
+  const int dimension = cell.GetCellDimension();
+  const bool simplex = cell.GetNumberOfEdges() == (dimension == 2 ? 3 : 6);
+  const auto point = [&](int k) {
+    return Point{cell.GetPoints()->GetPoint(k)[0], cell.GetPoints()->GetPoint(k)[1], cell.GetPoints()->GetPoint(k)[2]};
+  };
+  const double* const place = cell.GetParametricCoords();
+  for (int k = 0; k < cell.GetNumberOfPoints(); ++k) {
+    const double* const at = place + 3L * k;
+    Point mapped{};
+    for (int corner = 0; corner < (simplex ? dimension + 1 : 1 << dimension); ++corner) {
+      double weight = !simplex ? 1 : corner == 0 ? 1 - at[0] - at[1] - at[2] : at[corner - 1];
+      for (int axis = 0; axis < dimension && !simplex; ++axis)
+        weight *= place[3 * corner + axis] > 0 ? at[axis] : 1 - at[axis];
+      mapped = mapped + weight * point(corner);
+    }
+    ASSERT_LT(length(mapped - point(k)), 1e-9);
+  }
+  if (simplex) return;
+  EXPECT_GT(dot(cross(point(1) - point(0), point(3) - point(0)), cross(point(3) - point(2), point(1) - point(2))), 0);
+}
+
 TEST_F(Results, VtkReadsBackDoublesOnEveryKindOfCell) {
-  for (const std::string mesh : {"triangle6.msh", "quad8.msh", "quad9.msh", "mixed.msh", "tetrahedron10.msh", "hexahedron20.msh",
-                                 "hexahedron27.msh", "hexahedron8.msh, degree: 3"}) {
+  for (const std::string mesh : {"triangle6.msh", "quad8.msh", "quad9.msh", "mixed.msh", "tetrahedron10.msh",
+                                 "hexahedron20.msh", "hexahedron27.msh", "hexahedron8.msh, degree: 3"}) {
     const bool solid = mesh.find("hedron") != std::string::npos;
-    run(text, {"mesh={file: DATA/" + mesh + "}", "constraints=[]", "loads=[]", solid ? "model.plane=null" : "model.plane=stress",
-               solid ? "initial={displacement: [x/3, -0.1*y, -0.1*z]}" : "initial={displacement: [x/3, -0.1*y]}", "time.end=0.01"});
+    run(text, {"mesh={file: DATA/" + mesh + "}", "constraints=[]", "loads=[]",
+               solid ? "model.plane=null" : "model.plane=stress",
+               solid ? "initial={displacement: [x/3, -0.1*y, -0.1*z]}" : "initial={displacement: [x/3, -0.1*y]}",
+               "time.end=0.01"});
     EXPECT_THAT(file("fields/frame_000000.vtu"), HasSubstr("vtkZLibDataCompressor"));
     const vtkNew<vtkXMLUnstructuredGridReader> reader;
     reader->SetFileName((folder / "out/fields/frame_000000.vtu").c_str());
@@ -42,14 +68,7 @@ TEST_F(Results, VtkReadsBackDoublesOnEveryKindOfCell) {
       ASSERT_NEAR(data.GetVectors()->GetComponent(node, 0), grid.GetPoint(node)[0] / 3, 1e-15);
       ASSERT_NEAR(data.GetArray("von_mises")->GetTuple1(node), 100.0 / 3, 1e-9);
     }
-    // VTK's own idea of each cell fills the block only if the nodes are in its order.
-    const vtkNew<vtkCellSizeFilter> sizes;
-    sizes->SetInputData(&grid);
-    sizes->Update();
-    vtkDataArray& size = *vtkDataSet::SafeDownCast(sizes->GetOutput())->GetCellData()->GetArray(solid ? "Volume" : "Area");
-    double total = 0;
-    for (vtkIdType cell = 0; cell < grid.GetNumberOfCells(); ++cell) total += std::abs(size.GetTuple1(cell));
-    EXPECT_NEAR(total, solid ? 1 : 2, 1e-9) << mesh;
+    for (vtkIdType cell = 0; cell < grid.GetNumberOfCells(); ++cell) expect_straight(*grid.GetCell(cell));
   }
 }
 

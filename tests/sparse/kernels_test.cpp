@@ -79,7 +79,8 @@ TEST_P(Kernels, TheSeriesByPanelsAndByVectors) {
   const auto exact = reference_exponential<Extended>(h);
   sparse::RowSpace space(h.rows);
   for (const double budget : {1e-4, 1e-14}) {
-    const Csr found = sparse::to_csr(expm::taylor_increment(h, expm::PowerNorms(h, space), 0, space, {budget}).increment.matrix);
+    const Csr found =
+        sparse::to_csr(expm::taylor_increment(h, expm::PowerNorms(h, space), 0, space, {budget}).increment.matrix);
     const auto difference = Extended(found).add(Extended(h.rows, 1), 1).add(exact, -1);
     EXPECT_LE(difference.norm(), budget * std::sqrt(h.rows));
   }
@@ -103,7 +104,8 @@ TEST_P(Kernels, BlocksTimesOneAndTwoVectors) {
     std::vector<Vector> y(3, Vector(n + 1));
     sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), x[1].data(), y[0].data(), y[1].data());
     sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), y[2].data());
-    for (int k = 0; k < 3; ++k) EXPECT_LT(distance({y[k].begin(), y[k].end() - 1}, sparse::multiply(a, x[k % 2])), 1e-14);
+    for (int k = 0; k < 3; ++k)
+      EXPECT_LT(distance({y[k].begin(), y[k].end() - 1}, sparse::multiply(a, x[k % 2])), 1e-14);
   }
 }
 

@@ -6,7 +6,9 @@
 namespace expodyn::test {
 namespace {
 
-sparse::AnyMatrix parse(const std::string& text) { return sparse::parse_matrix_market("%%MatrixMarket matrix " + text, "m.mtx", nullptr); }
+sparse::AnyMatrix parse(const std::string& text) {
+  return sparse::parse_matrix_market("%%MatrixMarket matrix " + text, "m.mtx", nullptr);
+}
 
 TEST(MatrixMarket, EveryFormatFieldAndSymmetry) {
   const std::vector<std::pair<std::string, Vector>> files{

@@ -11,8 +11,10 @@ namespace {
 constexpr const char* public_data = EXPODYN_SOURCE "/../shared/data";
 
 std::string expanded(std::string text) {
-  for (const auto& [name, path] : {std::pair<std::string, std::string>{"DATA", EXPODYN_SOURCE "/tests/data"}, {"SHARED", public_data}}) {
-    for (auto at = text.find(name); at != std::string::npos; at = text.find(name, at + path.size())) text.replace(at, name.size(), path);
+  for (const auto& [name, path] :
+       {std::pair<std::string, std::string>{"DATA", EXPODYN_SOURCE "/tests/data"}, {"SHARED", public_data}}) {
+    for (auto at = text.find(name); at != std::string::npos; at = text.find(name, at + path.size()))
+      text.replace(at, name.size(), path);
   }
   return text;
 }
@@ -25,7 +27,8 @@ Table read_table(const io::Path& path) {
   const auto names = io::split(lines.next().value(), ',');
   while (const auto line = lines.next()) {
     const auto fields = io::split(*line, ',');
-    for (std::size_t k = 0; k < fields.size(); ++k) table[std::string(names.at(k))].push_back(io::to_real(fields[k]).value());
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      table[std::string(names.at(k))].push_back(io::to_real(fields[k]).value());
   }
   return table;
 }
@@ -43,7 +46,8 @@ std::vector<std::array<double, 2>> Outcome::modes() const {
   std::vector<std::array<double, 2>> result;
   for (io::Lines lines(out); const auto line = lines.next();) {
     const auto words = io::words(*line);
-    if (words.size() > 3 && io::to_integer(words[0])) result.push_back({io::to_real(words[1]).value(), io::to_real(words[3]).value_or(0)});
+    if (words.size() > 3 && io::to_integer(words[0]))
+      result.push_back({io::to_real(words[1]).value(), io::to_real(words[3]).value_or(0)});
   }
   return result;
 }
@@ -78,9 +82,13 @@ Outcome succeeded(Outcome outcome) {
 
 }  // namespace
 
-Outcome CaseTest::run(const std::string& text, const Settings& settings) { return succeeded(attempt(app::run, text, settings)); }
+Outcome CaseTest::run(const std::string& text, const Settings& settings) {
+  return succeeded(attempt(app::run, text, settings));
+}
 
-Outcome CaseTest::check(const std::string& text, const Settings& settings) { return succeeded(attempt(app::check, text, settings)); }
+Outcome CaseTest::check(const std::string& text, const Settings& settings) {
+  return succeeded(attempt(app::check, text, settings));
+}
 
 std::string CaseTest::refusal(const std::string& text, const Settings& settings) {
   const Outcome outcome = attempt(app::run, text, settings);
@@ -98,7 +106,8 @@ double deviation(const Table& table, const std::string& column, const std::funct
 double difference(const Table& a, const Table& b) {
   const auto probe_of = [](const std::string& name) { return name.substr(0, name.find('.')); };
   std::map<std::string, double> peaks;
-  for (const auto& [name, values] : a) peaks[probe_of(name)] = std::max(peaks[probe_of(name)], sparse::max_norm(values));
+  for (const auto& [name, values] : a)
+    peaks[probe_of(name)] = std::max(peaks[probe_of(name)], sparse::max_norm(values));
   double worst = a.size() > 1 && a.size() == b.size() ? 0 : HUGE_VAL;
   for (auto [name, values] : a) {
     if (values.size() != b.at(name).size()) return HUGE_VAL;

@@ -62,7 +62,8 @@ Matrix reference_exponential(const Csr& h) {
   const int squarings = largest > 1 ? std::ilogb(largest) + 1 : 0;
   const Matrix scaled(sparse::scaled(h, std::ldexp(1.0, -squarings)));
   Matrix sum(h.rows, 1);
-  for (int k = 32; k > 0; --k) sum = Matrix(h.rows, 1).add(scaled * sum, typename decltype(sum.value)::value_type(1) / k);
+  for (int k = 32; k > 0; --k)
+    sum = Matrix(h.rows, 1).add(scaled * sum, typename decltype(sum.value)::value_type(1) / k);
   for (int k = 0; k < squarings; ++k) sum = sum * sum;
   return sum;
 }
@@ -86,7 +87,8 @@ inline Csr random_band(Index n, Index reach, double size, unsigned seed) {
   std::uniform_real_distribution<double> value(-size, size);
   sparse::Entries entries;
   for (Index k = 0; k < 4 * n; ++k) {
-    entries.push_back({k / 4, std::clamp(k / 4 + static_cast<Index>(random() % (2 * reach + 1)) - reach, 0, n - 1), value(random)});
+    entries.push_back(
+        {k / 4, std::clamp(k / 4 + static_cast<Index>(random() % (2 * reach + 1)) - reach, 0, n - 1), value(random)});
   }
   return sparse::from_entries(n, n, entries);
 }

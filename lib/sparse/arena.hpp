@@ -1,0 +1,54 @@
+// Memory for the many panels of one matrix: taken in large pieces, and given back all at once.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+namespace expodyn::sparse {
+
+/// Panels lie end to end on huge pages. That makes them cheaper to create and to stream through than separate
+/// allocations, and their memory returns to the system with the matrix. For one thread at a time.
+class alignas(64) Arena {
+ public:
+  Arena() = default;
+  Arena(const Arena&) = delete;
+  Arena& operator=(const Arena&) = delete;
+  ~Arena();
+
+  /// Aligned to 64 bytes.
+  void* take(std::size_t bytes);
+
+ private:
+  std::vector<std::pair<void*, std::size_t>> pieces_;
+  char* next_ = nullptr;
+  std::size_t left_ = 0;
+  std::size_t total_ = 0;
+};
+
+/// Allocates from an arena or, without one and for copies, from the heap. New elements are left uninitialised.
+template <class Value>
+struct ArenaAllocator {
+  using value_type = Value;
+  using propagate_on_container_move_assignment = std::true_type;
+  using propagate_on_container_swap = std::true_type;
+
+  Arena* arena = nullptr;
+
+  Value* allocate(std::size_t size) const {
+    return arena != nullptr ? static_cast<Value*>(arena->take(size * sizeof(Value)))
+                            : std::allocator<Value>().allocate(size);
+  }
+  void deallocate(Value* values, std::size_t size) const {
+    if (arena == nullptr) std::allocator<Value>().deallocate(values, size);
+  }
+  void construct(Value* /*place*/) const {}
+  [[nodiscard]] ArenaAllocator select_on_container_copy_construction() const { return {}; }
+  bool operator==(const ArenaAllocator&) const = default;
+};
+
+template <class Value>
+using ArenaVector = std::vector<Value, ArenaAllocator<Value>>;
+
+}  // namespace expodyn::sparse

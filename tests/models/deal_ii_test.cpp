@@ -1,0 +1,53 @@
+// Our loop over cells against deal.II's own assembly, on distorted hexahedra.
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/tria.h>
+#include <gtest/gtest.h>
+
+#include "models/continuum/continuum.hpp"
+#include "tests/support/dense.hpp"
+
+namespace expodyn::test {
+namespace {
+
+TEST(Assembly, AgreesWithDealII) {
+  constexpr double lambda = 3;
+  constexpr double mu = 2;
+  models::Mesh mesh = models::box_mesh({{1, 1, 1}, {2, 2, 2}}, sparse::Team::alone());
+  dealii::Triangulation<3> grid;
+  dealii::GridGenerator::subdivided_hyper_cube(grid, 2);  // its vertices are numbered like the box's nodes
+  const Vector noise = random_vector(81, 1);
+  for (Index k = 0; k < 81; ++k) mesh.points[k / 3][k % 3] += 0.1 * noise[k];
+  for (const auto& cell : grid.active_cell_iterators()) {
+    for (const auto v : cell->vertex_indices()) {
+      for (int axis = 0; axis < 3; ++axis) cell->vertex(v)[axis] = mesh.points[cell->vertex_index(v)][axis];
+    }
+  }
+  const models::Continuum body(mesh, {});
+  Extended difference(assemble_stiffness(body, false, [&](Index) { return std::pair(lambda, mu); }));
+
+  const dealii::FESystem<3> element(dealii::FE_Q<3>(1), 3);
+  dealii::FEValues<3> values(element, dealii::QGauss<3>(2), dealii::update_gradients | dealii::update_JxW_values);
+  const auto& u = values[dealii::FEValuesExtractors::Vector(0)];
+  for (const auto& cell : grid.active_cell_iterators()) {
+    values.reinit(cell);
+    const auto row = [&](unsigned i) { return static_cast<Index>(3 * cell->vertex_index(i / 3) + i % 3); };
+    for (const auto q : values.quadrature_point_indices()) {
+      for (unsigned ij = 0; ij < 24 * 24; ++ij) {
+        const unsigned i = ij / 24;
+        const unsigned j = ij % 24;
+        difference(row(i), row(j)) -=
+            values.JxW(q) * (lambda * u.divergence(i, q) * u.divergence(j, q) +
+                             2 * mu * u.symmetric_gradient(i, q) * u.symmetric_gradient(j, q));
+      }
+    }
+  }
+  EXPECT_LT(difference.norm(), 1e-13);
+}
+
+}  // namespace
+}  // namespace expodyn::test
