@@ -64,6 +64,7 @@ if(EXPODYN_SOLVER)
     integrate/integrator.cpp
     integrate/intervals.cpp
     integrate/lanczos.cpp
+    integrate/matrix_bound.cpp
     integrate/matrix_form.cpp
     integrate/matrix_generator.cpp
     integrate/mode_response.cpp

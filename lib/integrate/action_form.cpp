@@ -51,9 +51,10 @@ class ActionForm final : public Form {
     spectrum_ = enclose(task, 0.8 * task.scaling.stiffness_bound, 0.8 * task.scaling.damping_bound, true);
     const double entries = task.entries;
     matrix_bytes_ = entries * (8 + 4.0 / (task.system.block * task.system.block));
-    pass_seconds_ =
-        std::max(streaming_seconds(matrix_bytes_ + (spectrum_.modal ? 40 : 80) * states_),
-                 1e-9 * (entries / task.system.block * (spectrum_.modal ? 1 : 0.7) + 2 * states_) / modelled_cores);
+    const double arithmetic = 1e-9 * (entries / task.system.block * (spectrum_.modal ? 1 : 0.7) + 1.5 * states_);
+    constexpr double meeting_of_threads = 4e-6;
+    pass_seconds_ = std::max(streaming_seconds(matrix_bytes_ + (spectrum_.modal ? 40 : 80) * states_),
+                             std::min(arithmetic, arithmetic / modelled_cores + meeting_of_threads));
     schedule();
   }
 

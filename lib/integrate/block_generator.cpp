@@ -68,7 +68,7 @@ BlockGenerator::BlockGenerator(const LinearSystem& system, const Scaling& scalin
   stiffness_ = sparse::to_blocks(system.stiffness, block, v_length_, rows, {u_place, u_scale});
   if (scaling.damping_bound > 0)
     damping_ = sparse::to_blocks(system.damping, block, v_length_, rows, {v_place, scaling.v_weight});
-  grain_ = bytes() > 1e5 ? 0 : stiffness_.node_rows;
+  grain_ = bytes() > 2e5 ? 0 : stiffness_.node_rows;
 
   for (Index& place : v_place) place += u_length;
   set_layout({u_length + v_length_, std::move(u_place), std::move(v_place)});

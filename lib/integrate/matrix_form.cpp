@@ -2,7 +2,6 @@
 // within a step, or the last step is short, the rungs that the odd lengths need are kept as well.
 #include <algorithm>
 #include <map>
-#include <utility>
 
 #include "lib/expm/fill.hpp"
 #include "lib/expm/squaring.hpp"
@@ -204,32 +203,5 @@ class MatrixForm final : public Form {
 }  // namespace
 
 std::unique_ptr<Form> make_matrix_form(const Task& task) { return std::make_unique<MatrixForm>(task); }
-
-// Whatever the step, the series reaches at least three neighbours deep, and every output reads the matrix once.
-double least_matrix_seconds(const Task& task) {
-  const LinearSystem& system = task.system;
-  const Index n = system.v_size();
-  std::vector<Index> seen(n, -1);
-  double reach = 0;
-  const auto sample = sparse::sample_panels(n, 8);
-  for (const Index start : sample) {
-    std::vector<Index> ball{start};
-    const auto visit = [&](Index i) {
-      if (i >= 0 && std::exchange(seen[i], start) != start) ball.push_back(i);
-    };
-    for (std::size_t hop = 0, head = 0; hop < 3; ++hop) {
-      for (const std::size_t end = ball.size(); head < end; ++head) {
-        sparse::for_row(system.stiffness, ball[head], [&](Index j, double) { visit(system.driver[j]); });
-        sparse::for_row(system.damping, ball[head], [&](Index j, double) { visit(j); });
-      }
-    }
-    reach += double(ball.size()) / count(sample);
-  }
-  const double states = task.states;
-  const double entries = task.entries;
-  const double width = system.team->max(n > 0 ? reach * (n + system.u_size()) / n : 0);
-  const double building = 1e-9 * (30 * entries + 0.5 * width * (entries + 10 * states) / modelled_cores);
-  return building + double(task.grid.steps()) * streaming_seconds(8.5 * width * states);
-}
 
 }  // namespace expodyn::integrate

@@ -19,7 +19,7 @@ Task::Task(const LinearSystem& linear_system, const TimeGrid& time_grid, double 
 
 double streaming_seconds(double bytes) {
   constexpr double from_cache = 60e9;
-  constexpr double from_memory = 25e9;
+  constexpr double from_memory = 22e9;
   const double uncached = std::clamp((bytes - 12e6) / 36e6, 0.0, 1.0);
   return 2e-7 + bytes * ((1 - uncached) / from_cache + uncached / from_memory) + std::min(2e-6, bytes / from_cache);
 }

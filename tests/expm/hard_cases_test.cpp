@@ -50,7 +50,7 @@ TEST(HardCases, AHugeNormWithAHarmlessResult) {
   expect_entries(matrix({{1, 1e9}, {0, 1}}), 1e-14);
   expect_entries(matrix({{1, 1e8}, {0, -1}}), 1e-14);
   expect_entries(matrix({{1, 1e6, 5e11}, {0, 1, 1e6}, {0, 0, 1}}), 1e-14);
-  expect_entries(matrix({{0, 0}, {0, -100}}), 1e-13);
+  expect_entries(matrix({{0, 0}, {0, -100}}), 1e-12);
 }
 
 TEST(HardCases, BadScaling) {

@@ -133,13 +133,17 @@ TEST_F(Heat, TheSteadyStateBetweenAHeldFaceAndConvection) {
   }
 }
 
-TEST_F(Heat, ACylinderCoolsInBesselsMode) {
-  const Table probes =
-      run(slab, {"model.plane=axisymmetric", "mesh={box: {size: [1, 0.2], cells: [10, 1]}, degree: 4}",
-                 "initial.temperature=1", "constraints=[{region: xmax, temperature: 0}]", "output.probes.0.at=[0, 0]"})
-          .probes;
-  constexpr double root = 2.404825557695773;
-  EXPECT_NEAR(probes.at("T").back() / (2 / (root * std::cyl_bessel_j(1.0, root)) * std::exp(-root * root)), 1, 2e-4);
+TEST_F(Heat, ACylinderCoolsInBesselsModeAtSecondOrderOnTheAxis) {
+  const auto error = [&](int cells) {
+    constexpr double root = 2.404825557695773;
+    const Table probes =
+        run(slab, {"model.plane=axisymmetric", fmt::format("mesh.box={{size: [1, 0.2], cells: [{}, 1]}}", cells),
+                   "mesh.degree=4", "initial.temperature=1", "constraints=[{region: xmax, temperature: 0}]",
+                   "output.probes.0.at=[0, 0]"})
+            .probes;
+    return probes.at("T").back() / (2 / (root * std::cyl_bessel_j(1.0, root)) * std::exp(-root * root)) - 1;
+  };
+  EXPECT_NEAR(std::log2(error(10) / error(20)), 2, 0.1);
 }
 
 }  // namespace
