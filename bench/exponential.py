@@ -10,7 +10,19 @@ import scipy.sparse.linalg as sla
 from numpy.typing import NDArray
 
 import matrices
-from harness import PROGRAMS, Figures, Setting, mebibytes, median_run, mpirun, print_table, run, run_json, timed, verdict
+from harness import (
+    PROGRAMS,
+    Figures,
+    Setting,
+    mebibytes,
+    median_run,
+    mpirun,
+    print_table,
+    run,
+    run_json,
+    timed,
+    verdict,
+)
 
 
 def saved(setting: Setting, h: sp.spmatrix) -> Path:
@@ -97,7 +109,9 @@ def many_vectors(setting: Setting, h: sp.spmatrix) -> Figures:
     ours = median_run(setting.repeats, lambda: run_json(*command))
     # SciPy is quickest on a few vectors at a time, which stay in the cache; its time is scaled up from one such block.
     seconds = min(
-        median_run(setting.repeats, lambda: {"seconds": timed(lambda: sla.expm_multiply(h, block)) * 1000 / width})["seconds"]
+        median_run(setting.repeats, lambda: {"seconds": timed(lambda: sla.expm_multiply(h, block)) * 1000 / width})[
+            "seconds"
+        ]
         for width, block in [(width, np.ascontiguousarray(v[:, :width])) for width in (10, 50)]
     )
     reference = extended_product(h, v[:, :3])

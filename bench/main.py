@@ -13,7 +13,9 @@ from harness import ROOT, Setting
 def main() -> None:
     benchmarks = {**exponential.BENCHMARKS, "paper": paper.reproduce, **simulation.BENCHMARKS}
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(benchmarks)}; D2 includes D3, and D7 D8; default: all")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"of {', '.join(benchmarks)}; D2 includes D3, and D7 D8; default: all"
+    )
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the public matrices")
     parser.add_argument("--patience", type=float, default=60, help="seconds beyond which a baseline is projected")
@@ -23,7 +25,9 @@ def main() -> None:
         parser.error(f"no benchmark {name}; there are {', '.join(benchmarks)}")
     for name in arguments.names or benchmarks:
         with tempfile.TemporaryDirectory() as scratch:
-            benchmarks[name](Setting(Path(scratch), arguments.data, arguments.repeats, arguments.patience, arguments.pictures))
+            benchmarks[name](
+                Setting(Path(scratch), arguments.data, arguments.repeats, arguments.patience, arguments.pictures)
+            )
 
 
 if __name__ == "__main__":

@@ -56,7 +56,11 @@ def truss_step(bays: int) -> sp.csr_matrix:
     """Θ·Δt of a braced steel lattice of bays × bays square metres, in SI units, with Δt = 0.1 ms."""
     node = np.arange((bays + 1) ** 2).reshape(bays + 1, bays + 1)
     stiffness = sp.csr_matrix((2 * node.size, 2 * node.size))
-    families = [(node[:, :-1], node[:, 1:], (1, 0)), (node[:-1], node[1:], (0, 1)), (node[:-1, :-1], node[1:, 1:], (1, 1))]
+    families = [
+        (node[:, :-1], node[:, 1:], (1, 0)),
+        (node[:-1], node[1:], (0, 1)),
+        (node[:-1, :-1], node[1:, 1:], (1, 1)),
+    ]
     for first, second, along in families:
         bars = np.arange(first.size)
         difference = sp.csr_matrix(

@@ -17,7 +17,7 @@ from harness import PROGRAMS, Setting, print_table, run, timed
 
 
 def precise_integration(h: Any, smallest: float = 0) -> Any:
-    """Zhong's method: four Taylor terms, and 20 or more squarings of the increment. Its fast form drops small entries."""
+    """Zhong's method: four Taylor terms, then 20 or more squarings of the increment. The fast form drops entries."""
     squarings = 20 + max(0, math.ceil(math.log2(abs(h).sum(axis=1).max())))
     a = h / 2**squarings
     t = a + a @ (a + a @ (a + a @ a / 4) / 3) / 2
@@ -69,10 +69,20 @@ def table1(setting: Setting) -> None:
     rows = []
     for number, (h, published) in enumerate(cases, 1):
         exact = mpmath.expm(mpmath.matrix(h))
-        results = [mpmath.matrix(method(sp.csr_matrix(np.array(h, dtype=float))).toarray().tolist()) for method in methods]
+        results = [
+            mpmath.matrix(method(sp.csr_matrix(np.array(h, dtype=float))).toarray().tolist()) for method in methods
+        ]
         errors = [f"{float(mpmath.mnorm(e - exact, 'f') / mpmath.mnorm(exact, 'f')):.1e}" for e in results]
         rows.append([str(number), *(f"{e} ({p:.1e})" for e, p in zip(errors, published)), *errors[4:]])
-    header = ["matrix", "paper variant", "precise integration", "scaling and squaring", "Taylor", "fast form", "default"]
+    header = [
+        "matrix",
+        "paper variant",
+        "precise integration",
+        "scaling and squaring",
+        "Taylor",
+        "fast form",
+        "default",
+    ]
     print_table("Table 1: relative errors (published ones in brackets)", header, rows)
 
 

@@ -23,7 +23,9 @@ def error(found: Figures, reference: Figures) -> float:
         names = [name for name in found if name.startswith(quantity)]
         if names:
             peak = max(abs(reference[name]).max() for name in names)
-            worst = max(worst, max(abs(found[name] - reference[name][: len(found[name])]).max() for name in names) / peak)
+            worst = max(
+                worst, max(abs(found[name] - reference[name][: len(found[name])]).max() for name in names) / peak
+            )
     return worst
 
 
@@ -81,7 +83,9 @@ class Workload:
             stepping = result["seconds"]["step"]
             if factor <= 1.05 or 2 * stepping > self.setting.patience:
                 # Central difference prepares only to find its limit, which a user could know: it is not charged.
-                seconds = stepping * (factor if factor > 0.7 else 1) + (result["solve"] - stepping) * (method == "newmark")
+                seconds = stepping * (factor if factor > 0.7 else 1) + (result["solve"] - stepping) * (
+                    method == "newmark"
+                )
                 return {**result, "seconds": seconds, "projected": factor > 1.05}
             substeps = math.ceil(substeps * min(factor, 8, max(2, self.setting.patience / stepping)))
 

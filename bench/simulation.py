@@ -1,5 +1,7 @@
 """Benchmarks D1 to D9: whole simulations against CalculiX, the classical methods, and themselves."""
 
+from pathlib import Path
+
 import matplotlib.figure
 import numpy as np
 
@@ -24,7 +26,15 @@ def d1(setting: Setting) -> None:
     )
     print_table(
         "D1: the block, whole process (15 times faster)",
-        ["CalculiX explicit, s", "ours, s", "ratio", "difference", "MiB, ours / peer", "implicit, 200 steps, s", "target"],
+        [
+            "CalculiX explicit, s",
+            "ours, s",
+            "ratio",
+            "difference",
+            "MiB, ours / peer",
+            "implicit, 200 steps, s",
+            "target",
+        ],
         [
             [peer["seconds"], ours["whole"], ratio, float(abs(peer["end"] - end).max() / abs(end).max())]
             + [f"{mebibytes(ours['peak_memory'])} / {mebibytes(peer['memory'])}"]
@@ -45,9 +55,21 @@ def d2_d3(setting: Setting) -> None:
             [name, limit["seconds"]["step"], work.error(limit), ours["solve"], work.error(ours), ratio]
             + [mebibytes(ours["peak_memory"]), verdict(ratio <= 3)]
         )
-        peers = [work.time_to_reach(1e-4, "newmark", substeps), work.time_to_reach(1e-4, "central-difference", 2 * substeps)]
+        peers = [
+            work.time_to_reach(1e-4, "newmark", substeps),
+            work.time_to_reach(1e-4, "central-difference", 2 * substeps),
+        ]
         ratios = [peer["seconds"] / loose["solve"] for peer in peers]
-        equal.append([name, *map(cell, peers), loose["solve"], work.error(loose), *ratios, verdict(ratios[0] >= 50 and ratios[1] >= 5)])
+        equal.append(
+            [
+                name,
+                *map(cell, peers),
+                loose["solve"],
+                work.error(loose),
+                *ratios,
+                verdict(ratios[0] >= 50 and ratios[1] >= 5),
+            ]
+        )
     print_table(
         "D2: tolerance 1e-8 against central difference at its limit (at most 3 times its time)",
         ["model", "central difference, s", "its error", "ours, s", "our error", "ratio", "MiB", "target"],
@@ -55,7 +77,16 @@ def d2_d3(setting: Setting) -> None:
     )
     print_table(
         "D3: at an error of 1e-4 (50 times faster than Newmark, 5 times than central difference)",
-        ["model", "Newmark, s", "central difference, s", "ours, s", "our error", "ratio, Newmark", "ratio, central", "target"],
+        [
+            "model",
+            "Newmark, s",
+            "central difference, s",
+            "ours, s",
+            "our error",
+            "ratio, Newmark",
+            "ratio, central",
+            "target",
+        ],
         equal,
     )
 
@@ -78,22 +109,46 @@ def seconds_of(result: Figures) -> object:
 
 def d4(setting: Setting) -> None:
     rows = []
-    for name, make in [("rod with slivers", models.slivers), ("space frame", models.space_frame)]:
-        work = Workload(setting, make(setting.scratch))
+    cases = {"rod with slivers": models.slivers(setting.scratch), "space frame": models.space_frame(setting.scratch)}
+    for name, case in cases.items():
+        work = Workload(setting, case)
         forms = both_forms(work, "integrator.tolerance=1e-6")
         newmark = work.time_to_reach(1e-6, "newmark", 4)
         substeps = work.stable_substeps()
         # Central difference is timed over the first steps; no step of its own can be longer than this one.
-        start = work.once(f"integrator={{method: central-difference, substeps: {substeps}}}", f"time.end={work.end / 100}")
+        start = work.once(
+            f"integrator={{method: central-difference, substeps: {substeps}}}", f"time.end={work.end / 100}"
+        )
         central = 100 * start["seconds"]["step"]
         ratio = min(forms["action"]["solve"], newmark["seconds"], central) / forms["matrix"]["solve"]
         rows.append(
-            [name, seconds_of(forms["matrix"]), seconds_of(forms["action"]), cell(newmark), f"{central:,.0f} (projected)", ratio]
-            + [f"{forms['auto']['form']}, {forms['auto']['solve']:.3g}", mebibytes(forms["auto"]["peak_memory"]), verdict(ratio >= 3)]
+            [
+                name,
+                seconds_of(forms["matrix"]),
+                seconds_of(forms["action"]),
+                cell(newmark),
+                f"{central:,.0f} (projected)",
+                ratio,
+            ]
+            + [
+                f"{forms['auto']['form']}, {forms['auto']['solve']:.3g}",
+                mebibytes(forms["auto"]["peak_memory"]),
+                verdict(ratio >= 3),
+            ]
         )
     print_table(
         "D4: stiff models at an error of 1e-6 (the stored matrix 3 times faster than the best of the others)",
-        ["model", "matrix, s", "action, s", "Newmark, s", "central difference at its limit, s", "ratio", "auto, s", "MiB", "target"],
+        [
+            "model",
+            "matrix, s",
+            "action, s",
+            "Newmark, s",
+            "central difference at its limit, s",
+            "ratio",
+            "auto, s",
+            "MiB",
+            "target",
+        ],
         rows,
     )
 
@@ -106,32 +161,67 @@ def d5(setting: Setting) -> None:
     print_table(
         "D5: a laser pulse under Cattaneo's law, at an error of 1e-6 (20 times faster)",
         ["states", "Newmark, s", "ours, s", "our error", "ratio", "MiB", "target"],
-        [[2 * ours["dofs"], cell(newmark), ours["solve"], work.error(ours), ratio, mebibytes(ours["peak_memory"]), verdict(ratio >= 20)]],
+        [
+            [
+                2 * ours["dofs"],
+                cell(newmark),
+                ours["solve"],
+                work.error(ours),
+                ratio,
+                mebibytes(ours["peak_memory"]),
+                verdict(ratio >= 20),
+            ]
+        ],
     )
 
 
 def d6(setting: Setting) -> None:
-    cases = [("block", lambda: models.block()), ("plate", lambda: models.plate()), ("laser plate", models.laser_plate)]
-    works = [(name, lambda make=make: Workload(setting, make())) for name, make in cases]
-    paths = sorted((setting.data.parent / "cases").glob("*/case.yaml"))
-    works += [(f"cases/{path.parent.name}", lambda path=path: Workload(setting, path)) for path in paths]
+    cases: dict[str, models.Case | Path] = {
+        "block": models.block(),
+        "plate": models.plate(),
+        "laser": models.laser_plate(),
+    }
+    cases |= {f"cases/{path.parent.name}": path for path in sorted(setting.data.parent.glob("cases/*/case.yaml"))}
     rows = []
-    for name, make_work in works:
-        forms = both_forms(make_work(), "output.fields.every=0")
+    for name, case in cases.items():
+        forms = both_forms(Workload(setting, case), "output.fields.every=0")
         met = forms["auto"]["solve"] <= 1.5 * min(forms["matrix"]["solve"], forms["action"]["solve"]) + 0.2
-        rows.append([name, *(seconds_of(forms[form]) for form in ("matrix", "action", "auto")), forms["auto"]["form"], verdict(met)])
-    print_table("D6: auto (within 1.5 times the better form, plus 0.2 s)", ["model", "matrix, s", "action, s", "auto, s", "its choice", "target"], rows)
+        rows.append(
+            [
+                name,
+                *(seconds_of(forms[form]) for form in ("matrix", "action", "auto")),
+                forms["auto"]["form"],
+                verdict(met),
+            ]
+        )
+    print_table(
+        "D6: auto (within 1.5 times the better form, plus 0.2 s)",
+        ["model", "matrix, s", "action, s", "auto, s", "its choice", "target"],
+        rows,
+    )
 
 
 def d7_d8(setting: Setting) -> None:
-    small, large = (Workload(setting, models.block(cells)).run("time.end=80e-6") for cells in [(80, 20, 19), (174, 43, 43)])
+    small, large = (
+        Workload(setting, models.block(cells)).run("time.end=80e-6") for cells in [(80, 20, 19), (174, 43, 43)]
+    )
     assembly = large["seconds"]["assemble"] / small["seconds"]["assemble"]
     products = [result["seconds"]["step"] / result["action"]["products"] for result in (small, large)]
     met = max(assembly, products[1] / products[0]) <= 12 and large["peak_memory"] <= 3e9
     print_table(
         "D7: a million unknowns against a tenth of them (at most 12 times the time; 3 GB)",
         ["unknowns", "assembly, s", "ratio", "a product, s", "ratio", "GB", "target"],
-        [[f"{large['dofs']:,}", large["seconds"]["assemble"], assembly, products[1], products[1] / products[0], large["peak_memory"] / 1e9, verdict(met)]],
+        [
+            [
+                f"{large['dofs']:,}",
+                large["seconds"]["assemble"],
+                assembly,
+                products[1],
+                products[1] / products[0],
+                large["peak_memory"] / 1e9,
+                verdict(met),
+            ]
+        ],
     )
     stored = Workload(setting, models.plate(100)).run(MATRIX, "time={end: 1e-4, step: 1e-6}")
     bandwidth = run_json(PROGRAMS / "bench-bandwidth")["bytes_per_second"]
@@ -152,9 +242,21 @@ def d9(setting: Setting) -> None:
         one, two = (work.run(form, times, ranks=ranks, threads=1) for ranks in (1, 2))
         ratio, memory = one["solve"] / two["solve"], two["peak_memory"] / one["peak_memory"]
         name = f"{one['form']}, {side} × {side}"
-        rows.append([name, one["solve"], two["solve"], ratio, work.error(two), 100 * memory, verdict(ratio >= 1.6 and memory <= 0.65)])
+        rows.append(
+            [
+                name,
+                one["solve"],
+                two["solve"],
+                ratio,
+                work.error(two),
+                100 * memory,
+                verdict(ratio >= 1.6 and memory <= 0.65),
+            ]
+        )
         for result in [one, two, *(work.once(form, times, ranks=ranks, threads=1) for ranks in (4, 8))]:
-            traffic.append([name, result["ranks"], mebibytes(result["peak_memory"]), result.get("bytes_received", 0) / 2**20])
+            traffic.append(
+                [name, result["ranks"], mebibytes(result["peak_memory"]), result.get("bytes_received", 0) / 2**20]
+            )
     print_table(
         "D9: the plate on 2 ranks against 1, a thread each (1.6 times faster; 65 % of the memory)",
         ["form", "1 rank, s", "2 ranks, s", "ratio", "error", "memory, %", "target"],
@@ -169,10 +271,13 @@ def fill(setting: Setting) -> None:
     if not path.exists():
         print(f"\nfill skipped: {path} is absent")
         return
-    case = {
+    case: models.Case = {
         **models.block(),
         "mesh": {"file": str(path.resolve())},
-        "materials": [{"region": "material_1", "young": 70e9, "poisson": 0.33, "density": 2700}, {**models.STEEL, "region": "material_2"}],
+        "materials": [
+            {"region": "material_1", "young": 70e9, "poisson": 0.33, "density": 2700},
+            {**models.STEEL, "region": "material_2"},
+        ],
         "constraints": [{"region": "surface_1", "fix": ["x", "y", "z"]}],
         "loads": [{"region": "surface_2", "traction": [1e6, 0, 1e6], "amplitude": models.ramp(20e-6)}],
         "time": {"end": 2e-4, "step": 2e-6},
@@ -181,24 +286,50 @@ def fill(setting: Setting) -> None:
     work = Workload(setting, case)
     stored = work.once(MATRIX)
     print_table(
-        f"The stored form on {stored['dofs']:,} unknowns of tetrahedra: 100 steps near the stability limit (within 8 GB)",
-        ["building, s", "stepping, s", "entries a row", "GB", "error", "central difference at that step", "at 1/32 of it", "action, s"],
+        f"The stored form on {stored['dofs']:,} unknowns: 100 steps near the stability limit (within 8 GB)",
         [
-            [stored["seconds"]["prepare"], stored["seconds"]["step"], stored["exponential"]["nonzeros"] / 2 / stored["dofs"]]
+            "building, s",
+            "stepping, s",
+            "entries a row",
+            "GB",
+            "error",
+            "central difference at that step",
+            "at 1/32 of it",
+            "action, s",
+        ],
+        [
+            [
+                stored["seconds"]["prepare"],
+                stored["seconds"]["step"],
+                stored["exponential"]["nonzeros"] / 2 / stored["dofs"],
+            ]
             + [stored["peak_memory"] / 1e9, work.error(stored)]
-            + [*(work.classical("central-difference", substeps)["error"] for substeps in (1, 32)), work.once(ACTION)["solve"]]
+            + [
+                *(work.classical("central-difference", substeps)["error"] for substeps in (1, 32)),
+                work.once(ACTION)["solve"],
+            ]
         ],
     )
 
 
 def accuracy(setting: Setting) -> None:
     figure = matplotlib.figure.Figure(figsize=(10, 4), layout="constrained")
-    cases = {"even mesh: 60 × 60 plate": lambda: models.plate(60), "stiff: rod with slivers": lambda: {**models.slivers(setting.scratch, 1000), "time": {"end": 0.003, "step": 1.5e-5}}}
-    for (title, make), axes in zip(cases.items(), figure.subplots(1, 2, sharey=True)):
-        work = Workload(setting, make())
+    cases = {
+        "even mesh: 60 × 60 plate": models.plate(60),
+        "stiff: rod with slivers": {
+            **models.slivers(setting.scratch, 1000),
+            "time": {"end": 0.003, "step": 1.5e-5},
+        },
+    }
+    for (title, case), axes in zip(cases.items(), figure.subplots(1, 2, sharey=True)):
+        work = Workload(setting, case)
         for form in ["matrix", "action"]:
-            results = [work.once(f"integrator={{form: {form}, tolerance: {tolerance}}}") for tolerance in (1e-1, 1e-4, 1e-7)]
-            axes.loglog([r["solve"] for r in results], [work.error(r) for r in results], "o-", label=f"exponential, {form}")
+            results = [
+                work.once(f"integrator={{form: {form}, tolerance: {tolerance}}}") for tolerance in (1e-1, 1e-4, 1e-7)
+            ]
+            axes.loglog(
+                [r["solve"] for r in results], [work.error(r) for r in results], "o-", label=f"exponential, {form}"
+            )
         stable = work.stable_substeps()
         for method, first in [("newmark", 2), ("central-difference", stable)]:
             results = [work.classical(method, first)]
@@ -212,4 +343,14 @@ def accuracy(setting: Setting) -> None:
     figure.savefig(setting.pictures / "error-against-time.png", dpi=100)
 
 
-BENCHMARKS = {"D1": d1, "D2": d2_d3, "D4": d4, "D5": d5, "D6": d6, "D7": d7_d8, "D9": d9, "fill": fill, "accuracy": accuracy}
+BENCHMARKS = {
+    "D1": d1,
+    "D2": d2_d3,
+    "D4": d4,
+    "D5": d5,
+    "D6": d6,
+    "D7": d7_d8,
+    "D9": d9,
+    "fill": fill,
+    "accuracy": accuracy,
+}

@@ -1,6 +1,6 @@
 # A 0.1 ps laser pulse on a gold film 100 nm thick, around the beam's axis. Compare the three laser-*.yaml cases.
 #
-# Under Cattaneo's law heat travels as a wave at 3.8 nm/ps: the back face stays cold for about 20 ps, then jumps.
+# Under Cattaneo's law heat travels as a wave at 3.8 nm/ps: the back face peaks sharply as it arrives, at 26 ps.
 # In energy.csv the heat stored is the heat absorbed, whatever the law.
 #
 # Units are nanometres, picoseconds, kelvins and attojoules, with the heat capacity per volume given as the density.

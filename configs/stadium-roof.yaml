@@ -1,7 +1,7 @@
 # A stadium's space-frame roof, settled under its own weight and then shaken in three directions by a synthetic quake.
 #
-# Warp by displacement, about 30 times, and colour by axial_force. The inner ring is in compression from the start; the
-# quake adds waves that run around it. The vertical reaction swings about the roof's weight.
+# Warp by displacement, about 30 times, and colour by axial_force. The roof starts sagged and at rest; the quake then
+# flexes its long sides most. The vertical reaction swings about the roof's weight.
 model: {type: frame}
 mesh: {file: stadium/roof.msh}
 materials:

@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t longest_header = 400;
 
 bool says_g(std::string_view line) {
-  static const std::regex pattern(R"(units\W+(of|in|are)?\W*g\b|[(\[]\s*g\s*[)\]]|\bin\s+g\b|[a-z]_g\b)");
+  static const std::regex pattern(R"(units\W+(of|in|are)?\W*g\b|[(\[]\s*g\s*[)\]]|\bin\s+g\b|[a-z]_g\b|（g）)");
   return std::regex_search(io::lower_case(line.substr(0, longest_header)), pattern);
 }
 
@@ -103,7 +103,8 @@ class RecordReader {
   [[nodiscard]] double number(const Line& line, std::string_view field) const {
     const auto value = io::to_real(field);
     if (!value || !std::isfinite(*value))
-      fail(line, fmt::format("found {} in {}; expected a finite number", io::excerpt(field), io::excerpt(line.text)));
+      fail(line, fmt::format("found {} in {}; expected a finite number (begin a title with #)", io::excerpt(field),
+                             io::excerpt(line.text)));
     return *value;
   }
 
@@ -139,21 +140,42 @@ class RecordReader {
     return {',', true};
   }
 
+  /// A spreadsheet's error values only begin like one.
+  static bool is_comment(const Line& line) {
+    static const std::regex error_value(R"(#(N/A|[A-Z/0]+[!?]).*)");
+    return std::string_view("#%!").find(line.text[0]) != std::string_view::npos &&
+           !std::regex_match(line.text.substr(0, 20), error_value);
+  }
+
+  /// Where the titles end. A line just above the numbers that is in part like them is a damaged row, not a title.
+  [[nodiscard]] std::size_t first_row(Dialect style) const {
+    const auto is_number = [](const std::string& field) { return io::to_real(field).has_value(); };
+    const auto starts_as_number = [](const std::string& field) {
+      return field.find_first_of("0123456789") < (field.find_first_of("+-.") == 0 ? 3 : 1);
+    };
+    for (std::size_t k = 0; k < lines_.size(); ++k) {
+      const auto fields = fields_of(lines_[k], style);
+      if (fields.empty() || !is_number(fields[0]) || (fields.size() > 1 && !is_number(fields[1]))) continue;
+      if (k == 0 || is_comment(lines_[k - 1])) return k;
+      const auto above = fields_of(lines_[k - 1], style);
+      const bool damaged = above.size() == fields.size() && std::any_of(above.begin(), above.end(), starts_as_number) &&
+                           (above.size() <= 2 || is_number(above[0]));
+      return damaged || (!above.empty() && is_number(above[0]) && above.size() < fields.size()) ? k - 1 : k;
+    }
+    return lines_.size();
+  }
+
   Record read_table(std::optional<int> column) {
     const Dialect style = dialect();
-    const auto is_number = [](const std::string& field) { return io::to_real(field).has_value(); };
     std::size_t width = 0;
-    for (const Line& line : lines_) {
-      const auto fields = fields_of(line, style);
-      const bool comment = std::string_view("#%!").find(line.text[0]) != std::string_view::npos;
-      // A title may start with a number, such as a year; a damaged first row has as many fields as the rows after it.
-      const bool like_data = !fields.empty() && is_number(fields[0]) &&
-                             (std::all_of(fields.begin(), fields.end(), is_number) ||
-                              (fields.size() == 2 && fields[1].find_first_of("0123456789") == 0));
-      if (comment || (width == 0 && !like_data)) {
+    for (std::size_t k = 0, first = first_row(style); k < lines_.size(); ++k) {
+      const Line& line = lines_[k];
+      if (k < first || is_comment(line)) {
         record_.in_g = record_.in_g || says_g(line.text);
         continue;
       }
+      const auto fields = fields_of(line, style);
+      if (fields.empty()) continue;
       if (width == 0) width = fields.size();
       if (fields.size() != width) {
         fail(line, fmt::format(

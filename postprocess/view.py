@@ -5,12 +5,14 @@ Run it with ParaView's pvpython, or through scripts/view, which sets ParaView up
 """
 
 import argparse
+import itertools
 import math
 import sys
 from pathlib import Path
 from typing import Any
 
 try:
+    import numpy as np
     from paraview import simple
 except ImportError as missing:
     sys.exit(f"{missing}; run this with pvpython, or install python3-paraview")
@@ -37,7 +39,7 @@ def colour(display: Any, view: Any, source: Any, name: str, limits: tuple[float,
     simple.ColorBy(display, (find_field(source, name)[0], name))
     scale = simple.GetColorTransferFunction(name)
     signed = limits[0] < 0 < limits[1]
-    scale.ApplyPreset("Cool to Warm (Extended)" if signed else "Viridis (matplotlib)", True)
+    scale.ApplyPreset("Cool to Warm" if signed else "Viridis (matplotlib)", True)
     reach = max(-limits[0], limits[1])
     scale.RescaleTransferFunction(*((-reach, reach) if signed else limits))
     scale.AutomaticRescaleRangeMode = "Never"
@@ -45,7 +47,24 @@ def colour(display: Any, view: Any, source: Any, name: str, limits: tuple[float,
     bar = simple.GetScalarBar(scale, view)
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
     bar.ComponentTitle = ""
-    bar.ScalarBarLength = 0.5
+    bar.ScalarBarLength = 0.6
+    bar.AddRangeLabels = 0
+    bar.WindowLocation, bar.Position = "Any Location", [0.86, 0.2]
+
+
+def aim_camera(view: Any, bounds: list[float]) -> None:
+    """From above for a flat model, and otherwise from a corner with z up. The colour bar gets the right-hand sixth."""
+    corners = np.array(list(itertools.product(bounds[:2], bounds[2:4], bounds[4:])))
+    flat = bounds[4] == bounds[5]
+    back = np.array([0, 0, 1]) if flat else np.array([0.5, -0.7, 0.51])
+    right = np.array([1, 0, 0]) if flat else np.array([0.814, 0.581, 0])
+    up = np.cross(back, right)
+    aspect = view.ViewSize[0] / view.ViewSize[1]
+    half_height = 0.54 * max(np.ptp(corners @ up), 1.2 * np.ptp(corners @ right) / aspect)
+    centre = corners.mean(axis=0) + right * half_height * aspect / 6
+    simple.Render(view)  # the first rendering sets the camera by itself
+    view.CameraFocalPoint, view.CameraPosition = list(centre), list(centre + 10 * half_height * aspect * back)
+    view.CameraViewUp, view.CameraParallelScale = list(up), half_height
 
 
 def render(arguments: argparse.Namespace) -> None:
@@ -77,13 +96,11 @@ def render(arguments: argparse.Namespace) -> None:
     display = simple.Show(source, view)
     display.LineWidth = 3
     display.NonlinearSubdivisionLevel = 2
-    if sides[2] > 0:
-        view.CameraPosition, view.CameraViewUp = [0.7, -1, 0.65], [0, 0, 1]
-    else:
+    if sides[2] == 0 or "rotation" in reader.PointData.keys():
         display.Ambient, display.Diffuse = 1, 0
     colour(display, view, reader, name, limits)
-    view.ResetCamera(True)
-    view.CameraParallelScale *= 1.15  # room for the colour bar
+    source.UpdatePipeline(now)
+    aim_camera(view, bounds if moving else source.GetDataInformation().GetBounds())
     if moving:
         simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
         simple.SaveAnimation(str(arguments.output), view, FrameRate=15)

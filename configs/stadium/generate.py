@@ -63,7 +63,7 @@ def quake(seconds: float) -> str:
             (t / seconds) ** 2 * math.exp(-8 * t / seconds) * sum(a * math.sin(w * t + p) for a, w, p in waves)
             for t in times
         ]
-        largest = max(map(abs, values))
+        largest = max(abs(value) for value in values)
         columns.append([peak * value / largest for value in values])
     rows = [f"{t:.2f},{x:.4f},{y:.4f},{z:.4f}" for t, x, y, z in zip(times, *columns)]
     return "\n".join(["time (s),x (m/s2),y (m/s2),z (m/s2)", *rows, ""])

@@ -117,6 +117,12 @@ class Reader {
     if (header_.symmetry != Symmetry::general && rows != columns) {
       fail(place, fmt::format("a matrix with symmetry must be square; found {} x {}", rows, columns));
     }
+    // Whatever is done with a matrix takes a few hundred bytes a row, however few entries it has.
+    if (const double bytes = 200.0 * double(std::max(rows, columns));
+        bytes > 2e8 && bytes > double(io::available_memory())) {
+      give_up("{}: a matrix of {} x {} needs at least {}, and {} is free", name_, rows, columns,
+              io::format_bytes(bytes), io::format_bytes(double(io::available_memory())));
+    }
     header_.rows = static_cast<Index>(rows);
     header_.columns = static_cast<Index>(columns);
     header_.entries = !header_.array                          ? (*size)[2]

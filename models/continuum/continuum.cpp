@@ -200,25 +200,49 @@ void Continuum::add_face_load(const std::vector<Face>& faces, Index components,
   }
 }
 
+// The consistent load, plus the local value times what the lumping has moved to or from the node. On most cells it has
+// moved nothing. On the others a sudden even source would otherwise heat the nodes unevenly, and set them ringing.
 void Continuum::add_volume_load(const std::vector<Index>& cells, const Formula& value, Vector& load) const {
+  struct Integrals {
+    double shape = 0;
+    double consistent = 0;
+    double square = 0;
+    double weighted_square = 0;
+  };
   Vector shares;
+  std::vector<Integrals> integrals;
   for (const Index cell : cells) {
-    const Element& kind = element(cell);
     const auto nodes = mesh_.cells.nodes(cell);
-    shares.assign(nodes.size(), 0);
-    const bool scaled = kind.lumping() == Lumping::scaled_diagonal;
-    double total = value.is_constant() ? value(Point{}) : 0;
-    if (value.is_constant()) lump_cell(cell, shares);
-    for (const Sample& sample : value.is_constant() ? std::span<const Sample>() : kind.fine()) {
-      const Mapped mapped = map(cell, sample);
-      const double part = sample.weight * mapped.measure * value(mapped.x);
-      total += part;
-      for (const ShapeValue& shape : sample.shapes)
-        shares[shape.node] += scaled ? std::abs(part) * shape.value * shape.value : part * shape.value;
+    shares.resize(nodes.size());
+    lump_cell(cell, shares);
+    if (value.is_constant()) {
+      for (Index a = 0; a < count(nodes); ++a) load[nodes[a]] += value(Point{}) * shares[a];
+      continue;
     }
-    const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
-    const double factor = value.is_constant() ? total : scaled && sum > 0 ? total / sum : 1;
-    for (Index a = 0; a < count(nodes); ++a) load[nodes[a]] += factor * shares[a];
+    integrals.assign(nodes.size(), {});
+    double volume = 0;
+    for (const Sample& sample : element(cell).fine()) {
+      const Mapped mapped = map(cell, sample);
+      const double part = sample.weight * mapped.measure;
+      const double here = value(mapped.x);
+      volume += part;
+      for (const ShapeValue& shape : sample.shapes) {
+        Integrals& sum = integrals[shape.node];
+        sum.shape += part * shape.value;
+        sum.consistent += part * shape.value * here;
+        sum.square += part * shape.value * shape.value;
+        sum.weighted_square += part * shape.value * shape.value * here;
+      }
+    }
+    const double lumped_volume = std::accumulate(shares.begin(), shares.end(), 0.0);
+    double added = 0;
+    for (Index a = 0; a < count(nodes); ++a) {
+      const Integrals& sum = integrals[a];
+      const double moved = (shares[a] * volume / lumped_volume - sum.shape) * sum.weighted_square / sum.square;
+      load[nodes[a]] += sum.consistent + moved;
+      added += moved;
+    }
+    for (Index a = 0; a < count(nodes); ++a) load[nodes[a]] -= added * shares[a] / lumped_volume;
   }
 }
 

@@ -119,6 +119,16 @@ TEST_F(Heat, HeatIsConservedAcrossLayersOfDifferentLags) {
   EXPECT_EQ(attempt(app::validate, layers).status, 0);
 }
 
+TEST_F(Heat, ASuddenEvenSourceHeatsEveryKindOfNodeAlike) {
+  for (const Settings& mesh : {Settings{"model.plane=axisymmetric", "mesh.box={size: [1, 1], cells: [2, 2]}"},
+                               Settings{"mesh={file: DATA/tetrahedron10.msh}"}}) {
+    Settings settings{"materials.0.flux_lag=1", "initial=null", "loads=[{region: all, source: 6 + 0*x}]",
+                      "output.probes.0.at=[0, 0]"};
+    settings.insert(settings.end(), mesh.begin(), mesh.end());
+    EXPECT_LT(deviation(run(slab, settings).probes, "T", [](double t) { return t; }), 1e-8);
+  }
+}
+
 TEST_F(Heat, TheSteadyStateBetweenAHeldFaceAndConvection) {
   const Settings wall{"constraints=[{region: xmin, temperature: 100}]",
                       "loads=[{region: xmax, convection: {coefficient: 6, ambient: 10}}]", "time={end: 60, step: 20}",

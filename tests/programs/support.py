@@ -36,7 +36,7 @@ def difference(expected, found):
     peaks = {}
     for name, values in expected.items():
         peaks[name.split(".")[0]] = max(peaks.get(name.split(".")[0], 1e-300), abs(values).max())
-    return max(abs(v - found[name]).max() / peaks[name.split(".")[0]] for name, v in expected.items() if name != "balance")
+    return max(abs(v - found[name]).max() / peaks[name.split(".")[0]] for name, v in expected.items())
 
 
 class ProgramTest(unittest.TestCase):
@@ -55,6 +55,11 @@ class ProgramTest(unittest.TestCase):
     def run_case(self, case, *options, ranks=0, output="out"):
         self.call(*(mpirun(ranks) if ranks else []), EXPODYN, "run", case, "--output", output, *options)
         return read_table(self.folder / output / "probes.csv")
+
+    def energies(self, output):
+        """Named as the components of one probe, since some are small differences of the others."""
+        table = read_table(self.folder / output / "energy.csv")
+        return {name if name == "time" else f"energy.{name}": values for name, values in table.items()}
 
     def json(self, name):
         return json.loads((self.folder / name).read_text())

@@ -1,5 +1,6 @@
 """Every example runs, and shows what its comment says."""
 
+import json
 import math
 import sys
 
@@ -15,7 +16,7 @@ class Examples(ProgramTest):
         return self.run_case(ROOT / "configs" / f"{name}.yaml"), read_table(self.folder / "out/energy.csv")
 
     def test_the_schema_accepts_the_examples_and_no_misspelt_key(self):
-        schema = yaml.safe_load(self.call(EXPODYN, "schema").stdout)
+        schema = json.loads(self.call(EXPODYN, "schema").stdout)
         for path in (ROOT / "configs").glob("*.yaml"):
             case = yaml.safe_load(path.read_text())
             jsonschema.validate(case, schema)

@@ -22,12 +22,17 @@ class LongRuns(ProgramTest):
         self.frames("out")
         expected = self.run_case(SMALL_CASE, *LONG, output="whole")
         self.assertLess(difference(expected, self.run_case(SMALL_CASE, *LONG, "--resume")), 1e-8)
-        self.assertLess(difference(*(read_table(self.folder / run / "energy.csv") for run in ("whole", "out"))), 1e-8)
+        self.assertLess(difference(self.energies("whole"), self.energies("out")), 1e-8)
         self.assertEqual(self.frames("out"), self.frames("whole"))
         self.assertEqual(len(list((self.folder / "out/fields").iterdir())), len(self.frames("whole")))
 
     def test_kills_and_signals(self):
-        for frame, stop in [(900, signal.SIGKILL), (3000, signal.SIGINT), (9000, signal.SIGTERM), (15000, signal.SIGKILL)]:
+        for frame, stop in [
+            (900, signal.SIGKILL),
+            (3000, signal.SIGINT),
+            (9000, signal.SIGTERM),
+            (15000, signal.SIGKILL),
+        ]:
             words = [EXPODYN, "run", SMALL_CASE, "-o", "out", "--resume", *LONG]
             with subprocess.Popen(words, cwd=self.folder, stderr=subprocess.PIPE, text=True) as process:
                 while not (self.folder / f"out/fields/frame_{frame:06}.vtu").exists() and process.poll() is None:

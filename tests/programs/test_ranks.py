@@ -2,7 +2,7 @@
 
 from xml.etree import ElementTree
 
-from support import EXPODYN, ROOT, SMALL_CASE, ProgramTest, difference, mpirun, read_table, settings
+from support import EXPODYN, ROOT, SMALL_CASE, ProgramTest, difference, mpirun, settings
 
 DATA = ROOT / "tests" / "data"
 SOLID = f"""
@@ -11,8 +11,11 @@ mesh: {{file: {DATA}/tetrahedron10.msh}}
 materials:
   - {{region: left, young: 10, poisson: 0.3, density: 1, damping: {{stiffness: 0.002}}}}
   - {{region: right, young: 4, poisson: 0.2, density: 2}}
-constraints: [{{region: xmin, fix: [x, z], displacement: {{y: 0.1}}, amplitude: {{sine: {{frequency: 0.4, phase: 30}}}}}}]
-loads: [{{at: [1, 0.5, 0.5], force: [0, 0, 1], amplitude: {{table: [[0, 0], [0.33, 1]]}}}}, {{region: end, pressure: 1}}]
+constraints:
+  - {{region: xmin, fix: [x, z], displacement: {{y: 0.1}}, amplitude: {{sine: {{frequency: 0.4, phase: 30}}}}}}
+loads:
+  - {{at: [1, 0.5, 0.5], force: [0, 0, 1], amplitude: {{table: [[0, 0], [0.33, 1]]}}}}
+  - {{region: end, pressure: 1}}
 time: {{end: 1.1, step: 0.25}}
 output:
   probes: [{{name: a, at: [1, 0.5, 0.25], quantity: acceleration}}, {{name: s, at: [1.2, 0, 0], quantity: stress}},
@@ -41,12 +44,14 @@ class Ranks(ProgramTest):
             for number in ranks:
                 with self.subTest(choice=choice, ranks=number):
                     self.assertLess(difference(expected, self.run_case(case, *words, ranks=number)), 1e-7)
-                    self.assertLess(difference(*(read_table(self.folder / f / "energy.csv") for f in ("one", "out"))), 1e-7)
+                    self.assertLess(difference(self.energies("one"), self.energies("out")), 1e-7)
                     self.assertEqual(self.json("out/summary.json")["ranks"], number)
 
     def test_a_solid_and_its_pieces(self):
         self.compare(SOLID)
-        pieces = [item.get("Source") for item in ElementTree.parse(self.folder / "out/fields/frame_000005.pvtu").iter("Piece")]
+        pieces = [
+            item.get("Source") for item in ElementTree.parse(self.folder / "out/fields/frame_000005.pvtu").iter("Piece")
+        ]
         self.assertEqual(len(pieces), 3)
         cells = [
             int(next(ElementTree.parse(self.folder / name).iter("Piece")).get("NumberOfCells"))

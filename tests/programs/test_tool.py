@@ -38,7 +38,13 @@ class Tool(ProgramTest):
         self.result(self.save("H.mtx", np.array([[709.0]])))
         before = (self.folder / "E.mtx").read_text()
         self.assertIn("overflow", self.call(TOOL, "H.mtx", "-o", "E.mtx", "--scale", 2, status=1).stderr)
-        for words in [["--tolerance", 0], ["--max-memory", "much"], ["--variant", "x"], ["-o", "H.mtx"], ["-o", "no/E.mtx"]]:
+        for words in [
+            ["--tolerance", 0],
+            ["--max-memory", "much"],
+            ["--variant", "x"],
+            ["-o", "H.mtx"],
+            ["-o", "no/E.mtx"],
+        ]:
             self.call(TOOL, "H.mtx", *words, status=2)
         self.assertIn("1 x 2", self.call(TOOL, self.save("W.mtx", np.ones((1, 2))), status=2).stderr)
         self.assertEqual((self.folder / "E.mtx").read_text(), before)
@@ -49,7 +55,9 @@ class Tool(ProgramTest):
             if path.name.startswith(("road", "Ragusa")):
                 rows = np.loadtxt(path, comments="%")[0 if path.name.startswith("road") else 1 :]
                 indices = rows[:, :2].astype(int).T - 1
-                h = sp.csr_matrix((rows[:, 2] if rows.shape[1] > 2 else np.ones(len(rows)), indices), (indices.max() + 1,) * 2)
+                h = sp.csr_matrix(
+                    (rows[:, 2] if rows.shape[1] > 2 else np.ones(len(rows)), indices), (indices.max() + 1,) * 2
+                )
                 h = h + h.T if path.name.startswith("road") else h
             else:
                 h = sp.csr_matrix(scipy.io.mmread(path)) * 1.0
