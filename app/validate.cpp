@@ -31,11 +31,11 @@ std::string validation_json(const integrate::Validation& validation) {
 }  // namespace
 
 int validate(const Arguments& arguments, const Surroundings& surroundings) {
-  const Simulation simulation(arguments, surroundings);
+  Arguments exponential = arguments;
+  exponential.settings.emplace_back("integrator.method=exponential");
+  const Simulation simulation(exponential, surroundings);
   const Case& input = simulation.input();
   const integrate::LinearSystem& system = simulation.system();
-  if (input.method != Method::exponential)
-    input.tree["integrator"]["method"].fail("validate checks the exponential method; remove this key");
   if (arguments.resume)
     surroundings.console.warn("validate compares whole runs, so it starts from t = 0 despite --resume");
 

@@ -58,6 +58,7 @@ if(EXPODYN_SOLVER)
     integrate/central_difference.cpp
     integrate/cholesky.cpp
     integrate/classical.cpp
+    integrate/displacement_rows.cpp
     integrate/expansion.cpp
     integrate/exponential.cpp
     integrate/forcing.cpp

@@ -3,6 +3,7 @@
 #include "app/case/schema.hpp"
 #include "lib/io/memory.hpp"
 #include "lib/io/text.hpp"
+#include "models/mesh/abaqus_cards.hpp"
 
 namespace expodyn::app {
 namespace {
@@ -49,14 +50,25 @@ models::Probe read_probe(const Value& value, models::ModelType type) {
   return probe;
 }
 
+/// An Abaqus mesh is also the files that it includes.
+std::string content_of(const io::Path& path) {
+  const std::string name = io::lower_case(path.filename().string());
+  if (!name.ends_with(".inp") && !name.ends_with(".inp.gz")) return io::read_bytes(path);
+  std::string content;
+  const models::Deck deck(io::read_text(path), path);
+  for (const models::Card& card : deck.cards()) {
+    content.append(card.line.text) += '\n';
+    for (const models::DataLine& line : card.data) content.append(line.text) += '\n';
+  }
+  return content;
+}
+
 /// Sorted keys, standard numbers, no defaults, and files by their content: so it stays the same when the case is
 /// moved or reformatted, and in a later version that has more keys.
 std::string canonical(const Value& value) {
   if (value.kind == Value::Kind::scalar) {
     const bool is_file = value.text.starts_with('/') && value.key != "name" && value.key != "region";
-    return value.is_default ? ""
-           : is_file        ? std::to_string(postprocess::checksum(io::read_bytes(value.text)))
-                            : value.text;
+    return value.is_default ? "" : is_file ? std::to_string(postprocess::checksum(content_of(value.text))) : value.text;
   }
   std::vector<std::string> parts;
   for (const Value& item : value.items) {

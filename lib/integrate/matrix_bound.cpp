@@ -70,7 +70,7 @@ double least_matrix_seconds(const Task& task) {
     const double crossed = hops_in_the_run / double(hops - 2);
     const double steps = std::max(double(task.grid.steps()), crossed);
     const double series = 1e-9 * (30 * task.entries + 0.5 * width * (task.entries + 10 * task.states) / modelled_cores);
-    const double product = streaming_seconds(8.5 * width * task.states);
+    const double product = streaming_seconds((system.is_structure ? 4.5 : 8.5) * width * task.states);
     const double squaring = 3e-11 * width * width * task.states / modelled_cores;
     for (double products = steps, squarings = 0; products >= double(task.grid.steps()); products /= 2, ++squarings) {
       least = std::min(least, series + squarings * squaring + products * product);

@@ -6,6 +6,7 @@
 #include "lib/expm/fill.hpp"
 #include "lib/expm/squaring.hpp"
 #include "lib/expm/taylor.hpp"
+#include "lib/integrate/displacement_rows.hpp"
 #include "lib/integrate/form.hpp"
 #include "lib/integrate/matrix_generator.hpp"
 #include "lib/io/memory.hpp"
@@ -30,6 +31,7 @@ class MatrixForm final : public Form {
  public:
   explicit MatrixForm(const Task& task)
       : task_(task),
+        can_halve_(DisplacementRows::suit(task.system)),
         top_(ladder_top(task.intervals, task.grid)),
         theta_(task.system, task.scaling, top_),
         entries_(team().max(double(sparse::nonzeros(theta_.h())))),
@@ -49,20 +51,14 @@ class MatrixForm final : public Form {
     const int base = route_.base;
     Rung rung = rung_by_series(*forcing_, length(base));
     for (int j = base;; --j) {
-      rung.propagate = [f, &plan,
-                        with_ghosts = std::make_shared<sparse::RowSpace::Reader>(theta_.space().reader(f->increment)),
-                        bytes = sparse::bytes(f->increment)](std::span<const double> x, std::span<double> y) {
-        f->apply((*with_ghosts)(x), y);
-        ++plan.products;
-        plan.bytes_streamed += bytes + 24.0 * double(x.size());
-      };
+      rung.propagate = whole_product(f, plan);
       fill_.observe(j, team().max(double(sparse::tile_count(f->increment)) / std::max(1, count(f->increment.panels))));
       if (j > 0) route_ = best_route(0, j);
       auto square = j > route_.target ? try_square(*f, j, base) : nullptr;
       Rung next = square ? doubled(*forcing_, rung) : Rung{};
       if (!square || route_.kept[j]) {
+        held_ += rung_bytes() + keep_half(*f, j, square ? sparse::bytes(square->increment) : 0, rung, plan);
         rungs_[j] = std::move(rung);
-        held_ += fill_.bytes(j) + rung_bytes();
       }
       if (!square) {
         route_.target = j;
@@ -91,17 +87,55 @@ class MatrixForm final : public Form {
 
   [[nodiscard]] const sparse::Team& team() const { return *task_.system.team; }
   [[nodiscard]] double length(int level) const { return std::ldexp(top_, -level); }
-  /// Each level gets an equal share of the error.
+  /// Each level gets an equal share of the error. Where only half of the rows are kept, they also act on Θ·x/σ.
   [[nodiscard]] double budget(int level) const {
-    return task_.error_rate * length(level) / (1 + norms_.halvings_to(1));
+    const double rate_over_state = can_halve_ ? task_.scaling.rate_bound / task_.scaling.sigma : 1;
+    return task_.error_rate * length(level) / (1 + norms_.halvings_to(1)) / rate_over_state;
   }
   [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * task_.states; }
+  [[nodiscard]] double theta_bytes() const { return 14.0 * entries_ + 40.0 * task_.states; }
   [[nodiscard]] double fixed_bytes() const { return 12.0 * entries_ + 128.0 * task_.states + 2 * rung_bytes(); }
 
   [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
     sparse::Allowance result{budget(level), task_.context.memory - fixed_bytes() - held_ - other_bytes};
     if (task_.context.progress) result.progress = [this, stage](double done) { task_.context.progress(stage, done); };
     return result;
+  }
+
+  /// The product with a matrix of this size, counted in the plan.
+  static decltype(Rung::propagate) counted(decltype(Rung::propagate) product, double bytes, Plan& plan) {
+    return [product = std::move(product), bytes, &plan](std::span<const double> x, std::span<double> y) {
+      product(x, y);
+      ++plan.products;
+      plan.bytes_streamed += bytes + 24.0 * double(x.size());
+    };
+  }
+
+  decltype(Rung::propagate) whole_product(const Shared& f, Plan& plan) {
+    const auto with_ghosts = std::make_shared<sparse::RowSpace::Reader>(theta_.space().reader(f->increment));
+    return counted([f, with_ghosts](auto x, auto y) { f->apply((*with_ghosts)(x), y); }, sparse::bytes(f->increment),
+                   plan);
+  }
+
+  /// Half of the rows pay for the product with Θ that they need, unless the matrix is narrow or lies in the first
+  /// caches.
+  [[nodiscard]] bool is_halved(int level) const {
+    return can_halve_ && fill_.bytes(level) > std::max(5e5, 4 * theta_bytes());
+  }
+
+  /// Lets the rung do with the displacements' rows, if that is faster and there is room to make them. Returns its
+  /// bytes.
+  double keep_half(const expm::SplitMatrix& f, int level, double other_bytes, Rung& rung, Plan& plan) {
+    if (!is_halved(level)) return fill_.bytes(level);
+    try {
+      const auto rows = std::make_shared<DisplacementRows>(
+          f, theta_, allowance(level, other_bytes + sparse::bytes(f.increment), "").bytes);
+      rung.propagate =
+          counted([rows](auto x, auto y) { rows->apply(x, y); }, sparse::bytes(rows->matrix()) + 12 * entries_, plan);
+      return team().max(sparse::bytes(rows->matrix()));
+    } catch (const sparse::TooLarge&) {
+      return fill_.bytes(level);
+    }
   }
 
   /// Where the sample has missed a dense spot, the step is divided further.
@@ -149,7 +183,8 @@ class MatrixForm final : public Form {
         if (times == 0) continue;
         used[j] = true;
         left -= times * length(j);
-        seconds += interval.number * times * (5e-7 + streaming_seconds(fill_.bytes(j) + 2 * rung_bytes()));
+        const double bytes = is_halved(j) ? 0.55 * fill_.bytes(j) + theta_bytes() : fill_.bytes(j);
+        seconds += interval.number * times * (5e-7 + streaming_seconds(bytes + 2 * rung_bytes()));
       }
       if (left > resolution) seconds += interval.number * series_products(rate, left) * product;
     }
@@ -188,6 +223,7 @@ class MatrixForm final : public Form {
   }
 
   const Task& task_;
+  bool can_halve_;
   double top_;
   MatrixGenerator theta_;
   double entries_;

@@ -48,6 +48,26 @@ void multiply_panels(const Panel* panels, Offset number, const double* x, double
   }
 }
 
+void multiply_panel_twice(const Panel& panel, const double* x0, const double* x1, Tile* y) {
+  const Tile* const tile = panel.tile.data();
+  const Index* const column = panel.column.data();
+  const Index size = count(panel.column);
+  std::array<Registers, 4> sum{zero(), zero(), zero(), zero()};
+  const auto add_tile = [&](Index k, Index first) HWY_ATTR {
+    __builtin_prefetch(tile + k + 32);
+    const Registers entries = load(tile[k]);
+    multiply_add(entries, x0[column[k]], sum[first]);
+    multiply_add(entries, x1[column[k]], sum[first + 1]);
+  };
+  for (Index k = 1; k < size; k += 2) {
+    add_tile(k - 1, 0);
+    add_tile(k, 2);
+  }
+  if (size % 2 == 1) add_tile(size - 1, 0);
+  store(add(sum[0], sum[2]), y[0]);
+  store(add(sum[1], sum[3]), y[1]);
+}
+
 void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {
   // A run of tiles, and the rows of x that it reads, stay in the first cache for all the groups of vectors.
   constexpr Index run = 32;
@@ -221,6 +241,7 @@ namespace expodyn::sparse::kernels {
 HWY_EXPORT(instruction_set);
 HWY_EXPORT(magnitudes);
 HWY_EXPORT(multiply_panels);
+HWY_EXPORT(multiply_panel_twice);
 HWY_EXPORT(multiply_panel_block);
 HWY_EXPORT(largest_row_sum);
 HWY_EXPORT(multiply_tiles);
@@ -237,6 +258,10 @@ void magnitudes(const Tile* tiles, Index number, double* result) {
 
 void multiply_panels(const Panel* panels, Offset number, const double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(multiply_panels)(panels, number, x, y);
+}
+
+void multiply_panel_twice(const Panel& panel, const double* x0, const double* x1, Tile* y) {
+  HWY_DYNAMIC_DISPATCH(multiply_panel_twice)(panel, x0, x1, y);
 }
 
 void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {

@@ -16,6 +16,9 @@ void magnitudes(const Tile* tiles, Index number, double* result);
 /// y = panels·x, eight entries of y to a panel. Reads 68 bytes for 16 flops.
 void multiply_panels(const Panel* panels, Offset number, const double* x, double* y);
 
+/// y[0] = panel·x0 and y[1] = panel·x1, in one pass.
+void multiply_panel_twice(const Panel& panel, const double* x0, const double* x1, Tile* y);
+
 /// y[v] = panel·(vector v of x) for block_width vectors that are stored row by row.
 void multiply_panel_block(const Panel& panel, const double* x, Tile* y);
 

@@ -106,18 +106,23 @@ Csr to_csr(const PanelMatrix& a, std::span<const Index> order) {
   return result;
 }
 
-void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y) {
+void for_panel_ranges(const PanelMatrix& a, const std::function<void(Offset, Offset)>& work) {
   if (a.panels.empty()) return;
   const Offset typical = count(a.panels[a.panels.size() / 2].tile);
-  const auto work = [&](Offset begin, Offset end) {
+  const auto flushed = [&](Offset begin, Offset end) {
     const FlushSubnormals flush;
-    kernels::multiply_panels(a.panels.data() + begin, end - begin, x.data(), y.data() + begin * lanes);
-    if (keep.empty()) return;
-    for (Offset i = begin * lanes; i < end * lanes; ++i) y[i] += keep[i] * x[i];
+    work(begin, end);
   };
   // In the cache each thread keeps to its own panels; out of it, an even load matters more.
-  if (typical * count(a.panels) < 500000) return parallel_ranges(count(a.panels), 2000 / typical, work);
-  parallel_for(count(a.panels), 1 + 20000 / typical, work);
+  if (typical * count(a.panels) < 500000) return parallel_ranges(count(a.panels), 4000 / typical, flushed);
+  parallel_for(count(a.panels), 1 + 20000 / typical, flushed);
+}
+
+void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y) {
+  for_panel_ranges(a, [&](Offset begin, Offset end) {
+    kernels::multiply_panels(a.panels.data() + begin, end - begin, x.data(), y.data() + begin * lanes);
+    for (Offset i = begin * lanes; i < end * lanes && !keep.empty(); ++i) y[i] += keep[i] * x[i];
+  });
 }
 
 void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y) {

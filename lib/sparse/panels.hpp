@@ -5,6 +5,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -59,6 +60,9 @@ std::array<Index, lanes> row_lengths(const Panel& panel);
 void sort_tiles(const Panel& panel, Index rows, std::span<const Index> order, std::vector<std::uint64_t>& sorted);
 void copy_row(const Panel& panel, const std::vector<std::uint64_t>& sorted, Index lane, Index length, Index* column,
               double* value);
+
+/// Shares a product's panels between the threads, as work(first, last + 1), with subnormal numbers flushed.
+void for_panel_ranges(const PanelMatrix& a, const std::function<void(Offset, Offset)>& work);
 
 /// y = a·x + keep∘x, where `keep` may be empty. All three are padded.
 void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y);

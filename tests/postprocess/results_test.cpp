@@ -118,6 +118,15 @@ TEST_F(Results, AChangedModelOrADamagedCheckpointIsRefused) {
   EXPECT_EQ(file("probes.csv"), probes);
 }
 
+TEST_F(Results, AChangeInAnIncludedMeshFileIsAChangedModel) {
+  folder.write("a.inp", "*Node\n*Include, input=nodes\n*Element, type=CPS4\n1, 1, 2, 3, 4\n");
+  folder.write("nodes", "1, 0, 0\n2, 2, 0\n3, 2, 1\n4, 0, 1\n");
+  run(text, {"mesh={file: a.inp}"});
+  folder.write("nodes", "1, 0, 0\n2, 2, 0\n3, 2, 1\n4, 0, 2\n");
+  resume = true;
+  EXPECT_THAT(refusal(text, {"mesh={file: a.inp}"}), HasSubstr("changed in mesh"));
+}
+
 TEST_F(Results, ARerunReplacesOnlyItsOwnFiles) {
   run(text, {"output.fields.every=1"});
   folder.write("out/fields/mine.vtu", "mine");

@@ -60,14 +60,19 @@ TEST_P(Kernels, PanelsTimesVectors) {
   const Csr a = decaying(n);
   const Vector block = random_vector(Offset{sparse::padded(n)} * sparse::block_width, 4);
   std::vector<sparse::Tile> products(Offset{sparse::panel_count(n)} * sparse::block_width);
-  sparse::multiply_block(sparse::to_panels(a), block, products);
+  const auto panels = sparse::to_panels(a);
+  sparse::multiply_block(panels, block, products);
   for (Index v = 0; v < sparse::block_width; ++v) {
     Vector x(sparse::padded(n));
     Vector y(x.size());
     for (Index i = 0; i < n; ++i) x[i] = block[i * sparse::block_width + v];
-    sparse::multiply(sparse::to_panels(a), {}, x, y);
+    sparse::multiply(panels, {}, x, y);
     const Vector exact = sparse::multiply(a, x);
     for (Index i = 0; i < n; ++i) {
+      std::array<sparse::Tile, 2> twice{};
+      sparse::kernels::multiply_panel_twice(panels.panels[i / 8], y.data(), x.data(), twice.data());
+      ASSERT_NEAR(twice[0].lane[i % 8], sparse::row_dot(a, i, y), 1e-13);
+      ASSERT_NEAR(twice[1].lane[i % 8], exact[i], 1e-14);
       ASSERT_NEAR(y[i], exact[i], 1e-14);
       ASSERT_NEAR(products[i / 8 * sparse::block_width + v].lane[i % 8], exact[i], 1e-14);
     }
