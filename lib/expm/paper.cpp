@@ -31,6 +31,18 @@ Parameters least_degree_from(int first, int last, double norm, double error) {
 
 int halvings_to_one(double norm) { return norm > 1 ? static_cast<int>(std::ceil(std::log2(norm))) : 0; }
 
+/// √(‖H‖₁·‖H‖∞), which bounds the spectral norm. The Frobenius norm grows with the size, and would make (4.8) as wide
+/// as no filter at all.
+double spectral_norm_bound(const Csr& h) {
+  Vector rows(h.rows);
+  Vector columns(h.rows);
+  sparse::for_entries(h, [&](Index i, Index j, double value) {
+    rows[i] += std::abs(value);
+    columns[j] += std::abs(value);
+  });
+  return std::sqrt(sparse::max_norm(rows)) * std::sqrt(sparse::max_norm(columns));
+}
+
 /// Products on the tuned kernels, unfiltered, and bandwidths in the best numbering known.
 class Algebra {
  public:
@@ -152,13 +164,14 @@ Result exponential(const Csr& h, const Setting& setting) {
   }
 
   // Step 4: the squarings (4.15).
+  const double spectral = std::min(norm, spectral_norm_bound(h));
   for (int i = 1; i <= n; ++i) {
     r *= 2;
     t = sparse::add(algebra.product(t, t), t, 2);
     if (!std::isfinite(sparse::max_norm(t.value))) give_up("overflow: the exponential is beyond the largest double");
     t = filter(std::move(t), unit * a * r);
     result.squaring_bandwidths.push_back(algebra.bandwidth(t));
-    result.bandwidth_bounds.push_back(least_degree(std::ldexp(norm, i - n), r) * result.bandwidth);
+    result.bandwidth_bounds.push_back(least_degree(std::ldexp(spectral, i - n), r) * result.bandwidth);
     if (setting.progress) setting.progress("squaring", double(i) / n);
   }
 

@@ -29,10 +29,12 @@ TEST(Paper, Tables2And3) {
   ASSERT_EQ(result.parameters.n, 8);
   const std::array taylor{4, 6, 8, 10, 12, 14, 16, 14, 0, 0};
   const std::array squaring{14, 16, 18, 20, 22, 26, 32, 38};
+  const std::array bound{18, 20, 24, 28, 32, 40, 52, 70};
   for (std::size_t i = 0; i < taylor.size(); ++i) EXPECT_NEAR(result.taylor_bandwidths[i], taylor.at(i), 2) << i;
   for (std::size_t i = 0; i < squaring.size(); ++i) {
     EXPECT_NEAR(result.squaring_bandwidths[i], squaring.at(i), 2) << i;
     EXPECT_LE(result.squaring_bandwidths[i], result.bandwidth_bounds[i]);
+    EXPECT_NEAR(result.bandwidth_bounds[i], bound.at(i), 2) << i;
   }
 }
 
