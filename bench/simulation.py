@@ -8,7 +8,7 @@ import numpy as np
 import calculix
 import models
 from harness import PROGRAMS, Figures, Setting, mebibytes, print_table, run_json, verdict
-from runs import Workload, cell
+from runs import Workload, cell, error
 
 MATRIX, ACTION = "integrator.form=matrix", "integrator.form=action"
 
@@ -92,12 +92,14 @@ def d2_d3(setting: Setting) -> None:
 
 
 def both_forms(work: Workload, *settings: str) -> dict[str, Figures]:
-    """A form that is estimated to take far longer than the patience is given by its estimate."""
+    """A form that is estimated to take far longer than the patience is given by its estimate. If that is auto's
+    choice, it is given by auto's run, beside which the choosing is negligible."""
     results = {"auto": work.run(*settings)}
     for form, seconds in work.estimates(*settings).items():
-        affordable = seconds < 3 * work.setting.patience
-        if form == results["auto"]["form"] or affordable:
+        if seconds < 3 * work.setting.patience:
             results[form] = work.run(f"integrator.form={form}", *settings)
+        elif form == results["auto"]["form"]:
+            results[form] = results["auto"]
         else:
             results[form] = {"solve": seconds, "estimated": True}
     return results
@@ -248,7 +250,7 @@ def d9(setting: Setting) -> None:
                 one["solve"],
                 two["solve"],
                 ratio,
-                work.error(two),
+                error(two["probes"], one["probes"]),
                 100 * memory,
                 verdict(ratio >= 1.6 and memory <= 0.65),
             ]
@@ -259,7 +261,7 @@ def d9(setting: Setting) -> None:
             )
     print_table(
         "D9: the plate on 2 ranks against 1, a thread each (1.6 times faster; 65 % of the memory)",
-        ["form", "1 rank, s", "2 ranks, s", "ratio", "error", "memory, %", "target"],
+        ["form", "1 rank, s", "2 ranks, s", "ratio", "difference", "memory, %", "target"],
         rows,
     )
     print_table("Memory and traffic of the busiest rank", ["form", "ranks", "peak, MiB", "received, MiB"], traffic)
