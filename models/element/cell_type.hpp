@@ -35,7 +35,7 @@ struct CellType {
   [[nodiscard]] bool is_simplex() const { return shape == Shape::triangle || shape == Shape::tetrahedron; }
   [[nodiscard]] Index nodes() const;
   [[nodiscard]] std::string name() const;
-  auto operator<=>(const CellType&) const = default;
+  auto operator<=>(const CellType&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 constexpr int highest_degree = 8;

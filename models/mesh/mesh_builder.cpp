@@ -91,7 +91,7 @@ Mesh MeshBuilder::finish(const Notice& notice) {
   Mesh used = without_unused_nodes(std::move(mesh));
   if (const Index loose = listed - extended(used.markers); loose > 0 && notice) {
     notice(fmt::format("{}: {} lines or faces do not lie on the {}D cells, and are not part of the model", origin_,
-                       loose, mesh.dimension));
+                       loose, used.dimension));
   }
   return used;
 }

@@ -18,7 +18,7 @@ struct Face {
   Index cell;
   Index number;
   bool is_inner = false;
-  auto operator<=>(const Face&) const = default;
+  auto operator<=>(const Face&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's
 };
 
 /// Every method refuses a region that does not exist, and lists those that do, or one that has nothing of the kind.
