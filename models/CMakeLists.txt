@@ -19,6 +19,7 @@ add_library(
   heat/heat.cpp
   matrices/condensation.cpp
   matrices/matrices.cpp
+  matrices/shared_rows.cpp
   mesh/abaqus.cpp
   mesh/abaqus_cards.cpp
   mesh/box.cpp

@@ -49,6 +49,25 @@ void check_size(const ModelDescription& description, const Environment& environm
           nodes, io::format_bytes(bytes), io::format_bytes(environment.memory));
 }
 
+std::vector<Attachment> connections_between_nodes(const ModelDescription& description) {
+  std::vector<Attachment> items = description.springs;
+  items.insert(items.end(), description.dashpots.begin(), description.dashpots.end());
+  std::erase_if(items, [](const Attachment& item) { return !item.to; });
+  return items;
+}
+
+Bounds bounds_in(const Box& box, const Target& target) {
+  if (target.at) return {target.at->value, target.at->value};
+  Bounds bounds{};
+  const std::string& name = target.region.value().value;
+  for (int axis = 0; axis < count(box.size); ++axis) {
+    const std::string letter = component_names.at(axis);
+    bounds.first[axis] = name == letter + "max" ? box.size[axis] : 0;
+    bounds.second[axis] = name == letter + "min" ? 0 : box.size[axis];
+  }
+  return bounds;
+}
+
 }  // namespace
 
 Mesh whole_mesh(const MeshDescription& description, const Notice& notice) {
@@ -58,11 +77,14 @@ Mesh whole_mesh(const MeshDescription& description, const Notice& notice) {
   return mesh;
 }
 
-int overlap(const ModelDescription& description, int least) {
-  const auto connects = [](const std::vector<Attachment>& items) {
-    return std::any_of(items.begin(), items.end(), [](const Attachment& item) { return item.to.has_value(); });
-  };
-  return connects(description.springs) || connects(description.dashpots) ? all_layers : least;
+Mesh own_part(Mesh whole, const ModelDescription& description, const sparse::Team& team, int layers) {
+  Links links;
+  const Regions regions(whole);
+  for (const Attachment& item : connections_between_nodes(description)) {
+    const Index other = regions.nearest_node(item.to.value()).front();
+    for (const Index node : target_nodes(regions, item.target)) links.emplace_back(node, other);
+  }
+  return part_of(std::move(whole), team, layers, links);
 }
 
 Mesh continuum_mesh(const ModelDescription& description, const Environment& environment) {
@@ -74,9 +96,11 @@ Mesh continuum_mesh(const ModelDescription& description, const Environment& envi
     for (const Offset number : box.cells) cells *= double(number);
     for (double& size : box.size) size *= wanted.scale;
     check_size(description, environment, cells, count(box.cells), box.degree);
-    if (overlap(description, 2) == all_layers)
-      return part_of(box_mesh(box, sparse::Team::alone()), environment.team, all_layers);
-    return box_mesh(box, environment.team);
+    std::vector<std::pair<Bounds, Bounds>> links;
+    for (const Attachment& item : connections_between_nodes(description)) {
+      links.emplace_back(bounds_in(box, item.target), bounds_in(box, {.at = item.to}));
+    }
+    return box_mesh(box, environment.team, links);
   }
   Mesh mesh = whole_mesh(wanted, environment.notice);
   for (int axis = mesh.dimension; axis < 3; ++axis) {
@@ -91,7 +115,7 @@ Mesh continuum_mesh(const ModelDescription& description, const Environment& envi
     if (*wanted.degree > 2) check_size(description, environment, mesh.cells.size(), mesh.dimension, *wanted.degree);
     mesh = with_degree(mesh, *wanted.degree);
   }
-  return part_of(std::move(mesh), environment.team, overlap(description, 2));
+  return own_part(std::move(mesh), description, environment.team, 2);
 }
 
 std::vector<Index> target_nodes(const Regions& regions, const Target& target) {

@@ -13,9 +13,9 @@ std::unique_ptr<Model> build_matrices(const ModelDescription& description, const
 /// A mesh from a file or typed into the case, whole and scaled.
 Mesh whole_mesh(const MeshDescription& description, const Notice& notice);
 
-/// The layers of cells that a rank keeps around its own nodes: `least`, or all of them where a spring or a dashpot may
-/// connect distant nodes.
-int overlap(const ModelDescription& description, int least);
+/// This rank's part of a whole mesh: so many layers of cells around its own nodes, and the far ends of their springs
+/// and dashpots.
+Mesh own_part(Mesh whole, const ModelDescription& description, const sparse::Team& team, int layers);
 
 /// This rank's part of the mesh of a solid or a heat model. Gives up first if the model could not fit in memory.
 Mesh continuum_mesh(const ModelDescription& description, const Environment& environment);

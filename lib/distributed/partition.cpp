@@ -6,15 +6,25 @@
 
 namespace expodyn::distributed {
 
+std::vector<int> TpetraTeam::joined(const std::vector<int>& own, Offset total) const {
+  Vector parts(total);
+  std::copy(own.begin(), own.end(), parts.begin() + band(total).first);
+  sum_each(parts);
+  std::vector<int> result(total);
+  std::transform(parts.begin(), parts.end(), result.begin(), [](double part) { return static_cast<int>(part); });
+  return result;
+}
+
+std::vector<int> TpetraTeam::banded(Offset total) const {
+  const auto [first, last] = band(total);
+  return joined(std::vector<int>(last - first, rank_), total);
+}
+
 // Each rank hands Zoltan2 a slice of the points, for its multi-jagged coordinate bisection.
 std::vector<int> TpetraTeam::partition(std::span<const double> points) const {
   const Offset total = std::ssize(points) / 3;
-  std::vector<int> result(total);
-  if (total < Offset{4} * size_) {
-    for (Offset k = 0; k < total; ++k) result[k] = static_cast<int>(k * size_ / total);
-    return result;
-  }
-  const Offset first = total * rank_ / size_;
+  if (total < Offset{4} * size_) return banded(total);
+  const auto [first, last] = band(total);
   // It cuts across each axis that it is given, in turn: so the longest comes first, and a much shorter one not at all.
   std::vector<std::pair<double, int>> sides;
   for (int axis = 0; axis < 3; ++axis) {
@@ -31,12 +41,23 @@ std::vector<int> TpetraTeam::partition(std::span<const double> points) const {
   for (const auto& [length, axis] : sides) {
     if (length * size_ >= sides[0].first) coordinates.push_back(&points[3 * first + axis]);
   }
-  const auto own = multijagged(first, static_cast<int>(total * (rank_ + 1) / size_ - first), coordinates, ranks_);
-  Vector parts(total);
-  std::copy(own.begin(), own.end(), parts.begin() + first);
-  sum_each(parts);
-  std::transform(parts.begin(), parts.end(), result.begin(), [](double part) { return static_cast<int>(part); });
-  return result;
+  return joined(multijagged(first, static_cast<int>(last - first), coordinates, ranks_), total);
+}
+
+std::vector<int> TpetraTeam::partition_rows(const Csr& a) const {
+  const auto [first, last] = band(a.rows);
+  GraphBand graph{first};
+  double crossing = 0;
+  for (auto i = static_cast<Index>(first); i < last; ++i) {
+    sparse::for_row(a, i, [&](Index j, double) {
+      if (j != i) graph.neighbour.push_back(j);
+    });
+    graph.start.push_back(graph.neighbour.size());
+  }
+  for (const auto j : graph.neighbour) crossing += j < first || j >= last ? 1 : 0;
+  // Where the numbering already keeps neighbours together, nothing has to move.
+  if (a.rows < Offset{16} * size_ || sum(crossing) <= 0.01 * sum(double(graph.neighbour.size()))) return banded(a.rows);
+  return joined(cut_graph(graph, ranks_), a.rows);
 }
 
 }  // namespace expodyn::distributed

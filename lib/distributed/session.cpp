@@ -22,19 +22,41 @@ bool has_launcher() {
   return std::any_of(marks.begin(), marks.end(), [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
+bool completes_within(MPI_Request& request, double seconds) {
+  int done = 0;
+  for (const io::Stopwatch clock; done == 0 && clock.seconds() < seconds;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  }
+  return done != 0;
+}
+
+bool has_claim_below(int rank, MPI_Comm failures) {
+  int found = 0;
+  for (int other = 0; other < rank && found == 0; ++other) MPI_Iprobe(other, 0, failures, &found, MPI_STATUS_IGNORE);
+  return found != 0;
+}
+
 /// Most failures strike all ranks alike: they then meet here, and end in good order. If they do not, the others are
-/// waiting for this rank somewhere, and only an abort can end them. Higher ranks wait longer, so that one speaks.
+/// waiting for this rank somewhere, and only an abort can end them. The first to fail claims the right to speak, with
+/// an empty message to all; of several at once the lowest has it.
 void end_after_failure(const std::string& line, int status, int rank, MPI_Comm failures) {
+  int ranks = 0;
+  MPI_Comm_size(failures, &ranks);
   MPI_Request meeting = MPI_REQUEST_NULL;
   MPI_Ibarrier(failures, &meeting);
-  const double patience = 2 + std::log2(1 + rank);
-  int met = 0;
-  for (const io::Stopwatch clock; met == 0 && clock.seconds() < patience;) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    MPI_Test(&meeting, &met, MPI_STATUS_IGNORE);
+  bool met = completes_within(meeting, 1.5);
+  const bool claims = !met && !has_claim_below(ranks, failures);
+  for (int other = 0; claims && other < ranks; ++other) {
+    MPI_Request claim = MPI_REQUEST_NULL;
+    if (other == rank) continue;
+    MPI_Isend(nullptr, 0, MPI_BYTE, other, 0, failures, &claim);
+    MPI_Request_free(&claim);
   }
-  if (met == 0 || rank == 0) std::cerr << line << std::flush;
-  if (met == 0) MPI_Abort(MPI_COMM_WORLD, status);
+  met = met || completes_within(meeting, 0.5);
+  if (!met && (!claims || has_claim_below(rank, failures))) met = completes_within(meeting, 20);
+  if (!met || rank == 0) std::cerr << line << std::flush;
+  if (!met) MPI_Abort(MPI_COMM_WORLD, status);
 }
 
 }  // namespace

@@ -30,8 +30,14 @@ class TpetraTeam final : public sparse::Team {
   [[nodiscard]] std::unique_ptr<sparse::Solver> solver(const Csr& a, const sparse::Entities& owned,
                                                        const std::vector<Offset>& ids) const override;
   [[nodiscard]] std::vector<int> partition(std::span<const double> points) const override;
+  [[nodiscard]] std::vector<int> partition_rows(const Csr& a) const override;
 
  private:
+  /// The ranks of all `total` items, from those of each rank's band.
+  [[nodiscard]] std::vector<int> joined(const std::vector<int>& own, Offset total) const;
+  /// The same where each rank keeps its band.
+  [[nodiscard]] std::vector<int> banded(Offset total) const;
+
   Communicator ranks_;
   int rank_;
   int size_;

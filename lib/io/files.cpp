@@ -9,6 +9,7 @@
 #include <cstring>
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "lib/io/errors.hpp"
 #include "lib/io/memory.hpp"
@@ -74,34 +75,72 @@ Path link_target(const Path& path) {
   return error ? path : target;
 }
 
+/// A file that may be gzipped, and a limit on how much of it is held at once.
+class InputFile {
+ public:
+  InputFile(const Path& path, std::size_t limit)
+      : path_(path), limit_(limit > 0 ? limit : available_memory() / 2), file_(gzopen(path.c_str(), "rb"), &gzclose) {
+    if (!file_) refuse("cannot open {}: {}", path.string(), std::strerror(errno));
+    std::error_code ignored;
+    if (fs::is_directory(path, ignored)) refuse("{} is a folder; expected a file", path.string());
+  }
+
+  void check_size(std::size_t size) const {
+    if (size > limit_) refuse("{} is larger than the limit of {}", path_.string(), format_bytes(double(limit_)));
+  }
+
+  /// Appends until there are `wanted` bytes. Returns false at the end of the file.
+  bool fill(std::string& bytes, std::size_t wanted = std::string::npos) {
+    for (int count = 1; count > 0;) {
+      const std::size_t size = bytes.size();
+      check_size(size);
+      if (size >= wanted) return true;
+      const auto length = static_cast<unsigned>(std::min(chunk, wanted - size));
+      bytes.resize(size + length);
+      count = gzread(file_.get(), bytes.data() + size, length);
+      bytes.resize(size + static_cast<std::size_t>(std::max(count, 0)));
+    }
+    int status = Z_OK;
+    gzerror(file_.get(), &status);
+    if (status == Z_ERRNO) refuse("cannot read {}: {}", path_.string(), std::strerror(errno));
+    if (status != Z_OK) refuse("{}: the gzip data is damaged or cut short", path_.string());
+    return false;
+  }
+
+  static constexpr std::size_t chunk = 1U << 18U;
+
+ private:
+  Path path_;
+  std::size_t limit_;
+  std::unique_ptr<gzFile_s, decltype(&gzclose)> file_;
+};
+
 }  // namespace
 
 std::string read_bytes(const Path& path, std::size_t limit) {
+  InputFile file(path, limit);
   std::error_code error;
-  if (fs::is_directory(path, error)) refuse("{} is a folder; expected a file", path.string());
-  if (limit == 0) limit = available_memory() / 2;
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), &gzclose);
-  if (!file) refuse("cannot open {}: {}", path.string(), std::strerror(errno));
   const std::size_t on_disk = fs::is_regular_file(path, error) ? fs::file_size(path, error) : 0;
-  const auto check_size = [&](std::size_t size) {
-    if (size > limit) refuse("{} is larger than the limit of {}", path.string(), format_bytes(double(limit)));
-  };
-  check_size(on_disk);
-  constexpr unsigned chunk = 1U << 18U;
+  file.check_size(on_disk);
   std::string bytes;
-  bytes.reserve(on_disk + chunk);
-  for (int count = 1; count > 0;) {
-    const std::size_t size = bytes.size();
-    check_size(size);
-    bytes.resize(size + chunk);
-    count = gzread(file.get(), bytes.data() + size, chunk);
-    bytes.resize(size + static_cast<std::size_t>(std::max(count, 0)));
-  }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status == Z_ERRNO) refuse("cannot read {}: {}", path.string(), std::strerror(errno));
-  if (status != Z_OK) refuse("{}: the gzip data is damaged or cut short", path.string());
+  bytes.reserve(on_disk + InputFile::chunk);
+  file.fill(bytes);
   return bytes;
+}
+
+TextSource stream_text(const Path& path, std::size_t piece) {
+  return [path, piece, file = std::make_shared<InputFile>(path, 0), rest = std::string()]() mutable {
+    std::string bytes = std::exchange(rest, {});
+    while (file->fill(bytes, 2 * bytes.size() + std::max<std::size_t>(piece, 4))) {
+      // The very last byte may be the first half of a CR LF.
+      const std::size_t end = bytes.find_last_of("\r\n", bytes.size() - 2);
+      if (end == std::string::npos || wide_encoding(bytes) != nullptr) continue;
+      rest = bytes.substr(end + (bytes.compare(end, 2, "\r\n") == 0 ? 2 : 1));
+      bytes.resize(bytes.size() - rest.size());
+      break;
+    }
+    return decode_text(std::move(bytes), path);
+  };
 }
 
 std::string decode_text(std::string bytes, const Path& origin) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,12 @@ std::string read_bytes(const Path& path, std::size_t limit = 0);
 /// UTF-8 without a byte-order mark, from UTF-8, UTF-16 or UTF-32; any other text is taken for Windows-1252.
 /// No-break spaces become spaces and the typographic minus a hyphen.
 std::string decode_text(std::string bytes, const Path& origin);
+
+/// A text in pieces that end with a line. An empty piece ends it.
+using TextSource = std::function<std::string()>;
+
+/// A file of any size, decoded as above, in pieces of about `piece` bytes. UTF-16 and UTF-32 come in one.
+TextSource stream_text(const Path& path, std::size_t piece = 8U << 20U);
 
 inline std::string read_text(const Path& path, std::size_t limit = 0) {
   return decode_text(read_bytes(path, limit), path);

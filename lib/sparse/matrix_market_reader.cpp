@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "lib/io/memory.hpp"
 #include "lib/io/text.hpp"
@@ -33,18 +35,21 @@ std::optional<std::vector<Offset>> integers(std::string_view line, std::size_t n
   return result.size() == number ? std::optional(result) : std::nullopt;
 }
 
-Offset data_lines(std::string_view text) {
+Offset data_lines(std::string_view text, Offset enough = -1) {
   Offset number = 0;
-  for (io::Lines lines(text); const auto line = lines.next();) number += is_comment(io::trim(*line)) ? 0 : 1;
+  for (io::Lines lines(text); const auto line = lines.next();) {
+    if (!is_comment(io::trim(*line)) && ++number == enough) break;
+  }
   return number;
 }
 
 class Reader {
  public:
-  Reader(std::string_view text, const std::string& name, const Notice& notice)
-      : text_(text), name_(name), notice_(notice), lines_(text) {}
+  Reader(const io::TextSource& source, const std::string& name, const Notice& notice, const EntryFilter& keep)
+      : source_(source), name_(name), notice_(notice), keep_(keep), lines_(text_) {}
 
   AnyMatrix read() {
+    while (data_lines(text_, 3) < 3 && extend(text_.size())) continue;
     read_banner();
     read_size();
     if (header_.pattern) look_for_values();
@@ -55,9 +60,28 @@ class Reader {
  private:
   /// The line is counted only now, so that pieces of the text can be parsed side by side.
   [[noreturn]] void fail(std::string_view line, const std::string& cause) const {
-    io::Lines before(text_.substr(0, line.data() - text_.data() + 1));
+    io::Lines before(std::string_view(text_).substr(0, line.data() - text_.data() + 1));
     while (before.next()) continue;
-    refuse("{}:{}: {}", name_, before.number(), cause);
+    refuse("{}:{}: {}", name_, earlier_lines_ + before.number(), cause);
+  }
+
+  void check_room(double bytes) {
+    if (bytes < 2e7) return;
+    if (room_ == 0) room_ = 0.5 * double(io::available_memory());
+    if (bytes > room_) refuse("{} is larger than the limit of {}", name_, io::format_bytes(room_));
+  }
+
+  /// Appends more than `bytes` to the text, if there are any left, and goes back to its first line.
+  bool extend(std::size_t bytes) {
+    const std::size_t before = text_.size();
+    while (text_.size() - before <= bytes) {
+      const std::string piece = source_();
+      if (piece.empty()) break;
+      check_room(double(text_.size() + piece.size()));
+      text_ += piece;
+    }
+    lines_ = io::Lines(text_);
+    return text_.size() > before;
   }
 
   void read_banner() {
@@ -97,6 +121,11 @@ class Reader {
     }
     auto size = line ? integers(*line, number) : std::nullopt;
     if (commented && !header_.array) {
+      if (size && !std::exchange(is_whole_, true)) {
+        extend(std::string::npos);
+        read_banner();
+        return read_size();
+      }
       const Offset following = data_lines(after_comments.rest());
       if (!size || ((*size)[2] != following - 1 && (*commented)[2] == following)) {
         size = commented;
@@ -181,40 +210,53 @@ class Reader {
     return entry;
   }
 
+  /// Of the lines that are left in this piece of the text, in runs that are parsed side by side.
   template <class Scalar>
-  std::vector<Entry<Scalar>> parse_entries() const {
-    std::vector<std::string_view> pieces;
-    for (std::string_view rest = lines_.rest(); !rest.empty(); rest.remove_prefix(pieces.back().size())) {
-      pieces.push_back(rest.substr(0, rest.find('\n', 1U << 20U)));
+  std::vector<std::vector<Entry<Scalar>>> parse_piece() {
+    std::vector<std::string_view> runs;
+    for (std::string_view rest = lines_.rest(); !rest.empty(); rest.remove_prefix(runs.back().size())) {
+      runs.push_back(rest.substr(0, std::min(rest.find('\n', 1U << 18U), rest.size()) + 1));
     }
-    std::vector<std::vector<Entry<Scalar>>> parsed(pieces.size());
-    parallel_for(count(pieces), 1, [&](Offset k, Offset) {
-      for (io::Lines lines(pieces[k]); const auto line = lines.next();) {
+    std::vector<std::vector<Entry<Scalar>>> parsed(runs.size());
+    std::vector<Offset> lines_in(runs.size());
+    parallel_for(count(runs), 1, [&](Offset k, Offset) {
+      io::Lines lines(runs[k]);
+      while (const auto line = lines.next()) {
         if (!is_comment(io::trim(*line))) parsed[k].push_back(parse_entry<Scalar>(*line));
       }
+      lines_in[k] = lines.number();
     });
-    Offset found = 0;
-    for (const auto& piece : parsed) found += count(piece);
-    if (found != header_.entries) {
-      refuse("{}: the size line announces {} entries, but the file has {}", name_, header_.entries, found);
-    }
-    std::vector<Entry<Scalar>> entries;
-    entries.reserve(header_.symmetry == Symmetry::general ? found : 2 * found);
-    for (auto& piece : parsed) {
-      entries.insert(entries.end(), piece.begin(), piece.end());
-      piece = {};
-    }
-    return entries;
+    earlier_lines_ = std::accumulate(lines_in.begin(), lines_in.end(), earlier_lines_ + lines_.number());
+    return parsed;
   }
 
   template <class Scalar>
-  void number_array(std::vector<Entry<Scalar>>& entries) const {
-    auto entry = entries.begin();
-    for (Index j = 0; j < header_.columns && entry != entries.end(); ++j) {
-      for (Index i = header_.symmetry == Symmetry::general ? 0 : j + first_below(); i < header_.rows; ++i, ++entry) {
-        *entry = {i, j, entry->value};
+  std::vector<Entry<Scalar>> parse_entries() {
+    std::vector<Entry<Scalar>> entries;
+    Offset found = 0;
+    Index row = first_below();
+    Index column = 0;
+    do {
+      for (const auto& run : parse_piece<Scalar>()) {
+        for (Entry<Scalar> entry : run) {
+          if (++found > header_.entries) continue;
+          if (header_.array) entry = {row, column, entry.value};
+          if (header_.array && ++row == header_.rows) {
+            ++column;
+            row = header_.symmetry == Symmetry::general ? 0 : column + first_below();
+          }
+          if (header_.array && entry.value == Scalar{}) continue;
+          if (!keep_ || keep_(entry.row, entry.column)) entries.push_back(entry);
+        }
       }
+      check_room(2.0 * sizeof(Entry<Scalar>) * double(entries.size()));
+      text_ = source_();
+      lines_ = io::Lines(text_);
+    } while (!text_.empty());
+    if (found != header_.entries) {
+      refuse("{}: the size line announces {} entries, but the file has {}", name_, header_.entries, found);
     }
+    return entries;
   }
 
   template <class Scalar>
@@ -252,32 +294,42 @@ class Reader {
   }
 
   template <class Scalar>
-  CsrMatrix<Scalar> read_entries() const {
+  CsrMatrix<Scalar> read_entries() {
     auto entries = parse_entries<Scalar>();
-    if (header_.array) number_array(entries);
     if (header_.symmetry != Symmetry::general) mirror(entries);
     return from_entries(header_.rows, header_.columns, entries);
   }
 
-  std::string_view text_;
+  const io::TextSource& source_;
   const std::string& name_;
   const Notice& notice_;
+  const EntryFilter& keep_;
+  /// The piece at hand, and the lines in those before it.
+  std::string text_;
+  Offset earlier_lines_ = 0;
+  bool is_whole_ = false;
+  double room_ = 0;
   io::Lines lines_;
   Header header_;
 };
 
 }  // namespace
 
-AnyMatrix parse_matrix_market(std::string_view text, const std::string& name, const Notice& notice) {
-  return Reader(text, name, notice).read();
+AnyMatrix parse_matrix_market(const io::TextSource& source, const std::string& name, const Notice& notice,
+                              const EntryFilter& keep) {
+  return Reader(source, name, notice, keep).read();
+}
+
+AnyMatrix parse_matrix_market(std::string text, const std::string& name, const Notice& notice) {
+  return parse_matrix_market([&] { return std::exchange(text, {}); }, name, notice);
 }
 
 AnyMatrix read_matrix_market(const io::Path& path, const Notice& notice) {
-  return parse_matrix_market(io::read_text(path), path.string(), notice);
+  return parse_matrix_market(io::stream_text(path), path.string(), notice);
 }
 
-Csr read_real_matrix_market(const io::Path& path, const Notice& notice) {
-  auto matrix = read_matrix_market(path, notice);
+Csr read_real_matrix_market(const io::Path& path, const Notice& notice, const EntryFilter& keep) {
+  auto matrix = parse_matrix_market(io::stream_text(path), path.string(), notice, keep);
   if (!std::holds_alternative<Csr>(matrix)) refuse("{} is complex; expected a real matrix", path.string());
   return std::get<Csr>(std::move(matrix));
 }

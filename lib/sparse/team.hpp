@@ -59,6 +59,10 @@ class Team {
   /// From other ranks, so far.
   [[nodiscard]] virtual double bytes_received() const { return 0; }
   [[nodiscard]] bool is_leader() const { return rank() == 0; }
+  /// The first of this rank's numbers, and the one after its last, when `total` are dealt out in order.
+  [[nodiscard]] std::pair<Offset, Offset> band(Offset total) const {
+    return {total * rank() / size(), total * (rank() + 1) / size()};
+  }
 
   /// Entry by entry over the ranks, in place.
   virtual void sum_each(std::span<double> /*values*/) const {}
@@ -93,6 +97,9 @@ class Team {
   [[nodiscard]] virtual std::vector<int> partition(std::span<const double> points) const {
     return std::vector<int>(points.size() / 3);
   }
+
+  /// The same for each row of a matrix with a symmetric pattern, of which a rank needs to pass only its band.
+  [[nodiscard]] virtual std::vector<int> partition_rows(const Csr& a) const { return std::vector<int>(a.rows); }
 };
 
 }  // namespace expodyn::sparse

@@ -30,7 +30,7 @@ Mesh frame_mesh(const ModelDescription& description, const Environment& environm
             io::format_bytes(total * bytes_for_a_piece), io::format_bytes(environment.memory));
   }
   // One layer more than a solid's: a joint's axes depend on all of its members.
-  return part_of(subdivided(whole, pieces), environment.team, overlap(description, 3));
+  return own_part(subdivided(whole, pieces), description, environment.team, 3);
 }
 
 class Frame final : public NodalStructure {

@@ -25,10 +25,11 @@ std::vector<Index> cluster_of(const WholeStructure& whole, Index start, std::vec
 }  // namespace
 
 // Within each cluster, u₀ = K₀₀⁻¹·(f₀ - K₀ₘ·uₘ). Under stiffness damping β the first part lags behind the load by β.
-Reduction condense(WholeStructure& whole, const std::string& name, double memory) {
+Reduction condense(WholeStructure& whole, const std::string& name, const Environment& environment) {
+  const double memory = environment.memory;
   Reduction reduction = free_unknowns(whole);
   const Index size = count(whole.mass);
-  if (count(reduction.home) == size) return reduction;
+  if (!environment.team.any(count(reduction.home) < size)) return reduction;
   const auto unknown = sparse::positions(reduction.home, size);
   const Vector diagonal = sparse::diagonal(whole.stiffness);
   sparse::Entries expand;
@@ -57,7 +58,7 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
     const integrate::Cholesky factor(sparse::from_entries(count(rows), count(rows), inner), memory);
     if (!factor.is_definite(1e-13)) {
       refuse("{}: row {} has no mass, and the stiffness does not hold it (with the {} massless rows joined to it)",
-             name, start + 1, rows.size() - 1);
+             name, whole.ownership.id[start] + 1, rows.size() - 1);
     }
     Vector x(rows.size());
     for (const auto& [j, column] : coupling) {
@@ -82,7 +83,7 @@ Reduction condense(WholeStructure& whole, const std::string& name, double memory
 
   const double lag = whole.rayleigh.stiffness;
   for (std::size_t l = 0; l < shapes.size(); ++l) {
-    if (sparse::max_norm(shapes[l]) == 0) continue;
+    if (!environment.team.any(sparse::max_norm(shapes[l]) != 0)) continue;
     if (l < whole.forces.size())
       whole.followers.push_back({{whole.forces[l].amplitude, std::move(shapes[l])}, lag});
     else if (lag > 0)

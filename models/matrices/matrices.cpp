@@ -2,9 +2,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "lib/sparse/matrix_market.hpp"
-#include "lib/sparse/ordering.hpp"
 #include "models/matrices/condensation.hpp"
+#include "models/matrices/shared_rows.hpp"
 
 namespace expodyn::models {
 namespace {
@@ -38,8 +37,9 @@ Vector read_mass(const io::Path& path, const Notice& notice) {
   return mass;
 }
 
-Csr read_symmetric(const io::Path& path, Index size, const Notice& notice) {
-  const Csr a = sparse::read_real_matrix_market(path, notice);
+/// This rank's band of it.
+Csr read_symmetric(const io::Path& path, Index size, const Environment& environment) {
+  const Csr a = sparse::read_real_matrix_market(path, environment.notice, band_filter(size, environment.team));
   if (a.rows != size || a.columns != size)
     refuse("{} is {} x {}, but the mass matrix has {} rows", path.string(), a.rows, a.columns, size);
   const Vector diagonal = sparse::diagonal(a);
@@ -61,7 +61,7 @@ Csr read_symmetric(const io::Path& path, Index size, const Notice& notice) {
 }
 
 /// Massless rows can be condensed only if their damping is a multiple of their stiffness, as Rayleigh's is. That
-/// multiple is moved from the matrix to the coefficient.
+/// multiple is moved from the matrix to the coefficient. It comes from the diagonals, which all ranks have.
 void separate_stiffness_damping(WholeStructure& whole, const std::string& name) {
   const Vector c = sparse::diagonal(whole.damping);
   const Vector k = sparse::diagonal(whole.stiffness);
@@ -84,44 +84,38 @@ void separate_stiffness_damping(WholeStructure& whole, const std::string& name) 
   whole.rayleigh.stiffness += beta;
 }
 
-/// Every rank has read all the rows; each owns a band of them.
-integrate::Ownership share_rows(const WholeStructure& whole, const sparse::Team& team) {
-  const Index size = count(whole.mass);
-  const auto position = sparse::positions(
-      team.size() > 1 ? sparse::bandwidth_ordering(whole.stiffness) : sparse::natural_ordering(size), size);
-  integrate::Ownership ownership;
-  for (Index i = 0; i < size; ++i) ownership.add(i, Offset{position[i]} * team.size() / size != team.rank());
-  return ownership;
-}
-
 class ImportedMatrices final : public StructuralModel {
  public:
   ImportedMatrices(const ModelDescription& description, const Environment& environment) {
     WholeStructure whole{description.place, read_mass(description.mass_file, environment.notice)};
     size_ = count(whole.mass);
+    massless_ = std::count(whole.mass.begin(), whole.mass.end(), 0.0);
     total_mass_ = std::accumulate(whole.mass.begin(), whole.mass.end(), 0.0);
-    whole.stiffness = read_symmetric(description.stiffness_file, size_, environment.notice);
+    whole.stiffness = read_symmetric(description.stiffness_file, size_, environment);
+    whole.damping = sparse::zero_matrix(size_, size_);
     whole.rayleigh = description.damping;
     if (!description.damping_file.empty()) {
-      whole.damping = read_symmetric(description.damping_file, size_, environment.notice);
+      whole.damping = read_symmetric(description.damping_file, size_, environment);
       separate_stiffness_damping(whole, description.damping_file.string());
     }
-    whole.held.resize(size_);
-    whole.ownership = share_rows(whole, environment.team);
+    share_rows(whole, environment.team);
+    ownership_ = whole.ownership;
+    const Index own_size = count(whole.mass);
+    whole.held.resize(own_size);
 
     for (const LoadDescription& load : description.loads) {
-      add_load(load, whole, pattern_for(whole.forces, load.amplitude, size_));
+      add_load(load, whole, pattern_for(whole.forces, load.amplitude, own_size));
       if (load.kind == LoadKind::ground_acceleration)
-        sparse::add_scaled(pattern_for(whole.ground, load.amplitude, size_), 1, rows({load.value, load.place}));
+        sparse::add_scaled(pattern_for(whole.ground, load.amplitude, own_size), 1, rows({load.value, load.place}));
     }
     const Initial& initial = description.initial;
     whole.displacement = rows(initial.displacement);
     whole.velocity = rows(initial.velocity);
     if (initial.equilibrium) {
-      whole.static_force = {Vector(size_), initial.equilibrium->place};
+      whole.static_force = {Vector(own_size), initial.equilibrium->place};
       for (const LoadDescription& load : initial.equilibrium->value) add_load(load, whole, whole.static_force->value);
     }
-    Reduction reduction = condense(whole, description.stiffness_file.string(), environment.memory);
+    Reduction reduction = condense(whole, description.stiffness_file.string(), environment);
     form_equations(std::move(whole), std::move(reduction), environment);
   }
 
@@ -129,34 +123,39 @@ class ImportedMatrices final : public StructuralModel {
   [[nodiscard]] std::vector<Field> fields(const Moment& /*moment*/) const override { return {}; }
   [[nodiscard]] double total_mass() const override { return total_mass_; }
   [[nodiscard]] std::vector<std::string> facts() const override {
-    return {fmt::format("rows: {}, of which {} have no mass and are condensed", size_, size_ - system().v_size())};
+    return {fmt::format("rows: {}, of which {} have no mass and are condensed", size_, massless_)};
   }
 
   [[nodiscard]] std::vector<Channel> probe(const Probe& probe) const override {
     if (probe.dof > size_) refuse("{}: dof is {}; the matrices have rows 1 to {}", probe.place, probe.dof, size_);
     std::vector<Channel> channels(1);
-    if (system().team->is_leader()) add_motion(channels[0].form, probe.quantity, static_cast<Index>(probe.dof - 1), 1);
+    const auto& ids = ownership_.id;
+    const auto row = static_cast<Index>(std::find(ids.begin(), ids.end(), probe.dof - 1) - ids.begin());
+    if (row < count(ids) && ownership_.owns(row)) add_motion(channels[0].form, probe.quantity, row, 1);
     return channels;
   }
 
  private:
   [[nodiscard]] Vector rows(const Initial::Field& given) const {
-    if (given.value.empty()) return Vector(size_);
+    if (given.value.empty()) return Vector(ownership_.id.size());
     if (count(given.value) != size_)
       refuse("{}: found {} numbers; expected one for each of the {} rows", given.place, given.value.size(), size_);
     Vector values;
-    for (const Formula& value : given.value) values.push_back(value(Point{}));
+    for (const Offset row : ownership_.id) values.push_back(given.value[row](Point{}));
     return values;
   }
 
   void add_load(const LoadDescription& load, const WholeStructure& whole, Vector& force) const {
     const Vector values = rows({load.value, load.place});
     const double sign = load.kind == LoadKind::ground_acceleration ? -1 : 1;
-    for (Index i = 0; i < size_; ++i)
+    for (Index i = 0; i < count(force); ++i)
       force[i] += load.kind == LoadKind::force ? values[i] : sign * whole.mass[i] * values[i];
   }
 
+  /// Of all rows; this rank's are those of `ownership_`.
   Index size_ = 0;
+  Offset massless_ = 0;
+  integrate::Ownership ownership_;
   double total_mass_ = 0;
 };
 

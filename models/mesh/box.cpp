@@ -1,4 +1,7 @@
 #include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
 
 #include "models/element/shape_functions.hpp"
 #include "models/mesh/generate.hpp"
@@ -12,6 +15,14 @@ using Triple = std::array<Offset, 3>;
 struct Block {
   Triple first{};
   Triple last{};
+
+  [[nodiscard]] bool meets(const Block& other) const {
+    bool overlaps = true;
+    for (int k = 0; k < 3; ++k)
+      overlaps = overlaps && std::max(first[k], other.first[k]) < std::min(last[k], other.last[k]);
+    return overlaps;
+  }
+  [[nodiscard]] bool has(const Triple& at) const { return meets({at, {at[0] + 1, at[1] + 1, at[2] + 1}}); }
 };
 
 /// Bisects the longest side in proportion to the ranks, until one rank is left. Some may get nothing.
@@ -42,62 +53,113 @@ Offset number(const Triple& at, const Triple& first, const Triple& last) {
   return at[0] - first[0] + (last[0] - first[0]) * (at[1] - first[1] + (last[1] - first[1]) * (at[2] - first[2]));
 }
 
+class BoxPart {
+ public:
+  BoxPart(const Box& box, const sparse::Team& team)
+      : box_(box),
+        dimension_(count(box.size)),
+        degree_(box.degree),
+        type_{std::array{Shape::line, Shape::quad, Shape::hexahedron}.at(dimension_ - 1),
+              static_cast<std::uint8_t>(degree_)},
+        offsets_(lattice(type_)),
+        within_(lobatto_rule(Shape::line, box.degree + 1)),
+        mesh_{.origin = "the box", .dimension = dimension_, .team = &team} {
+    std::copy(box.size.begin(), box.size.end(), mesh_.highest.begin());
+    std::copy(box.cells.begin(), box.cells.end(), cells_.begin());
+    // A node belongs to the cell above it, so a rank's own nodes also touch one layer of cells below its block.
+    held_ = own_ = block_of_rank({{}, cells_}, team.rank(), team.size());
+    for (int axis = 0; axis < dimension_; ++axis) {
+      held_.first[axis] = std::max<Offset>(0, own_.first[axis] - 2);
+      held_.last[axis] = std::min(cells_[axis], own_.last[axis] + 1);
+      nodes_.first[axis] = degree_ * held_.first[axis];
+      nodes_.last[axis] = degree_ * held_.last[axis] + 1;
+      all_nodes_[axis] = degree_ * cells_[axis] + 1;
+    }
+    mesh_.total_nodes = all_nodes_[0] * all_nodes_[1] * all_nodes_[2];
+  }
+
+  Mesh make(const std::vector<std::pair<Bounds, Bounds>>& links) {
+    if (!own_.meets(own_)) return std::move(mesh_);
+    for_lattice(nodes_.first, nodes_.last, [&](const Triple& at) { add_node(at); });
+    for_lattice(held_.first, held_.last, [&](const Triple& cell) { add_cell(cell); });
+    std::set<Triple> distant;
+    const auto reach = [&](const Block& near, const Block& far) {
+      if (!held_.meets(near)) return;
+      for_lattice(far.first, far.last, [&](const Triple& cell) {
+        if (!held_.has(cell) && distant.insert(cell).second) add_cell(cell);
+      });
+    };
+    for (const auto& [one, other] : links) {
+      reach(cells_around(one), cells_around(other));
+      reach(cells_around(other), cells_around(one));
+    }
+    return std::move(mesh_);
+  }
+
+ private:
+  /// With all the cells of the nodes that are nearest to any point within the bounds.
+  [[nodiscard]] Block cells_around(const Bounds& bounds) const {
+    Block block{{}, {1, 1, 1}};
+    for (int axis = 0; axis < dimension_; ++axis) {
+      const auto cell = [&](const Point& point, double shift) {
+        const auto cells = double(cells_[axis]);
+        return static_cast<Offset>(
+            std::clamp(std::floor(point[axis] / box_.size[axis] * cells) + shift, 0.0, cells - 1));
+      };
+      block.first[axis] = cell(bounds.first, -1);
+      block.last[axis] = cell(bounds.second, 1) + 1;
+    }
+    return block;
+  }
+
+  void add_node(const Triple& at) {
+    Point point{};
+    Triple cell{};
+    for (int axis = 0; axis < dimension_; ++axis) {
+      cell[axis] = std::min(at[axis] / degree_, cells_[axis] - 1);
+      const double position = double(cell[axis]) + within_[at[axis] - degree_ * cell[axis]].at[0];
+      point[axis] = box_.size[axis] * (position / double(cells_[axis]));
+    }
+    mesh_.points.push_back(point);
+    mesh_.node_id.push_back(number(at, {}, all_nodes_));
+    mesh_.is_ghost.push_back(own_.has(cell) ? 0 : 1);
+  }
+
+  Index node(const Triple& at) {
+    if (nodes_.has(at)) return static_cast<Index>(number(at, nodes_.first, nodes_.last));
+    const auto [entry, is_new] = distant_nodes_.try_emplace(at, mesh_.nodes());
+    if (is_new) add_node(at);
+    return entry->second;
+  }
+
+  void add_cell(const Triple& cell) {
+    members_.clear();
+    for (const LatticePoint& at : offsets_) {
+      members_.push_back(node({degree_ * cell[0] + at[0], degree_ * cell[1] + at[1], degree_ * cell[2] + at[2]}));
+    }
+    mesh_.cells.add(type_, members_, 1 + number(cell, {}, cells_));
+  }
+
+  const Box& box_;
+  int dimension_;
+  Offset degree_;
+  CellType type_;
+  std::vector<LatticePoint> offsets_;
+  std::vector<QuadraturePoint> within_;
+  Mesh mesh_;
+  Triple cells_{1, 1, 1};
+  Triple all_nodes_{1, 1, 1};
+  Block own_;
+  Block held_;
+  Block nodes_{{}, {1, 1, 1}};
+  std::map<Triple, Index> distant_nodes_;
+  std::vector<Index> members_;
+};
+
 }  // namespace
 
-Mesh box_mesh(const Box& box, const sparse::Team& team) {
-  const int dimension = count(box.size);
-  const Offset p = box.degree;
-  Mesh mesh{.origin = "the box", .dimension = dimension, .team = &team};
-  std::copy(box.size.begin(), box.size.end(), mesh.highest.begin());
-  Triple cells{1, 1, 1};
-  std::copy(box.cells.begin(), box.cells.end(), cells.begin());
-
-  // A node belongs to the cell above it, so a rank's own nodes also touch one layer of cells below its block.
-  const Block own = block_of_rank({{}, cells}, team.rank(), team.size());
-  Block held = own;
-  Block nodes{{}, {1, 1, 1}};
-  Triple all_nodes{1, 1, 1};
-  bool empty = false;
-  for (int axis = 0; axis < 3; ++axis) {
-    empty = empty || own.first[axis] == own.last[axis];
-    if (axis >= dimension) continue;
-    held.first[axis] = std::max<Offset>(0, own.first[axis] - 2);
-    held.last[axis] = std::min(cells[axis], own.last[axis] + 1);
-    nodes.first[axis] = p * held.first[axis];
-    nodes.last[axis] = p * held.last[axis] + 1;
-    all_nodes[axis] = p * cells[axis] + 1;
-  }
-  mesh.total_nodes = all_nodes[0] * all_nodes[1] * all_nodes[2];
-  if (empty) return mesh;
-
-  const auto within = lobatto_rule(Shape::line, box.degree + 1);
-  for_lattice(nodes.first, nodes.last, [&](const Triple& at) {
-    Point point{};
-    bool owned = true;
-    for (int axis = 0; axis < dimension; ++axis) {
-      const Offset cell = std::min(at[axis] / p, cells[axis] - 1);
-      point[axis] = box.size[axis] * ((double(cell) + within[at[axis] - p * cell].at[0]) / double(cells[axis]));
-      owned = owned && cell >= own.first[axis] && cell < own.last[axis];
-    }
-    mesh.points.push_back(point);
-    mesh.node_id.push_back(number(at, {}, all_nodes));
-    mesh.is_ghost.push_back(owned ? 0 : 1);
-  });
-
-  const CellType type{dimension == 1   ? Shape::line
-                      : dimension == 2 ? Shape::quad
-                                       : Shape::hexahedron,
-                      static_cast<std::uint8_t>(p)};
-  const auto offsets = lattice(type);
-  std::vector<Index> members(offsets.size());
-  for_lattice(held.first, held.last, [&](const Triple& cell) {
-    std::transform(offsets.begin(), offsets.end(), members.begin(), [&](const LatticePoint& at) {
-      return static_cast<Index>(
-          number({p * cell[0] + at[0], p * cell[1] + at[1], p * cell[2] + at[2]}, nodes.first, nodes.last));
-    });
-    mesh.cells.add(type, members, 1 + number(cell, {}, cells));
-  });
-  return mesh;
+Mesh box_mesh(const Box& box, const sparse::Team& team, const std::vector<std::pair<Bounds, Bounds>>& links) {
+  return BoxPart(box, team).make(links);
 }
 
 }  // namespace expodyn::models

@@ -103,7 +103,7 @@ Mesh without_unused_nodes(Mesh mesh) {
   return mesh;
 }
 
-Mesh part_of(Mesh whole, const sparse::Team& team, int layers) {
+Mesh part_of(Mesh whole, const sparse::Team& team, int layers, const Links& links) {
   if (team.size() == 1) return whole;
   // A node may be in a region by way of a cell or a face that the part will not have.
   const Regions regions(whole);
@@ -114,9 +114,12 @@ Mesh part_of(Mesh whole, const sparse::Team& team, int layers) {
     reached[node] = rank[node] == team.rank() ? 1 : 0;
     whole.is_ghost[node] = reached[node] != 0 ? 0 : 1;
   }
-  std::vector<char> keep(whole.cells.size(), layers == all_layers ? 1 : 0);
+  std::vector<char> keep(whole.cells.size());
   for (int layer = 0; layer < layers; ++layer) {
     const auto inner = reached;
+    for (const auto& [a, b] : links) {
+      if (whole.owns_node(a) || whole.owns_node(b)) reached[a] = reached[b] = 1;
+    }
     for (Index cell = 0; cell < whole.cells.size(); ++cell) {
       const auto nodes = whole.cells.nodes(cell);
       if (std::none_of(nodes.begin(), nodes.end(), [&](Index node) { return inner[node] != 0; })) continue;

@@ -97,8 +97,11 @@ class NodeCells {
 /// Completes a whole mesh, without the nodes that are in no cell and the markers that touch those.
 Mesh without_unused_nodes(Mesh mesh);
 
-/// This rank's part of a mesh that every rank has whole, with so many layers of cells around its own nodes.
-Mesh part_of(Mesh whole, const sparse::Team& team, int layers);
-constexpr int all_layers = -1;
+/// Pairs of nodes that act on each other without sharing a cell.
+using Links = std::vector<std::pair<Index, Index>>;
+
+/// This rank's part of a mesh that every rank has whole, with so many layers of cells around its own nodes. A link
+/// counts as a cell of the first layer.
+Mesh part_of(Mesh whole, const sparse::Team& team, int layers, const Links& links);
 
 }  // namespace expodyn::models

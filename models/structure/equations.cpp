@@ -91,6 +91,8 @@ void StructuralModel::keep_held_rows(const WholeStructure& whole) {
 void StructuralModel::add_followers(WholeStructure& whole, bool condensed) {
   for (Follower& follower : whole.followers) shapes_.push_back({std::move(follower)});
   const Index n = system_.v_size();
+  const auto& ghosts = system_.v_ownership.is_ghost;
+  const auto all_unknowns = static_cast<Offset>(system_.team->sum(double(std::count(ghosts.begin(), ghosts.end(), 0))));
   const auto owned_dot = [&](const Vector& a, const Vector& b) {
     double sum = 0;
     for (Index i = 0; i < count(a); ++i) sum += whole.ownership.owns(i) ? a[i] * b[i] : 0;
@@ -115,7 +117,7 @@ void StructuralModel::add_followers(WholeStructure& whole, bool condensed) {
     system_.driver.push_back(-1);
     system_.relaxation.push_back(1 / shape.follower.lag);
     system_.initial.u.push_back(shape.follower.initial_lagged);
-    system_.u_ownership.add(-1 - shape.state, !system_.team->is_leader());
+    system_.u_ownership.add(-1 - (all_unknowns + shape.state - n), !system_.team->is_leader());
   }
   for (const Following& shape : shapes_) {
     if (shape.state < 0) continue;

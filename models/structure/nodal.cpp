@@ -17,8 +17,11 @@ Csr connections(const std::vector<Attachment>& items, const Mesh& mesh, const Re
   sparse::Entries entries;
   for (const Attachment& item : items) {
     const Vector values = component_values(item, components, translations);
-    const Index other = item.to ? regions.nearest_node(*item.to).front() : -1;
-    for (const Index node : target_nodes(regions, item.target)) {
+    const auto far_end = item.to ? regions.nearest_node(*item.to) : std::vector<Index>{-1};
+    const auto nodes = target_nodes(regions, item.target);
+    if (far_end.empty()) continue;  // this rank owns neither end
+    const Index other = far_end.front();
+    for (const Index node : nodes) {
       if (node == other) refuse("{}: both ends are at the node {}", item.place, to_string(mesh.points[node]));
       for (Index c = 0; c < components; ++c) {
         const Index i = node * components + c;

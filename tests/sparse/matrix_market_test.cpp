@@ -46,6 +46,23 @@ TEST(MatrixMarket, BadFilesNameThePlaceAndTheCause) {
   for (const auto& file : files) EXPECT_THAT(message_of([&] { parse(file.first); }), HasSubstr(file.second));
 }
 
+TEST(MatrixMarket, PiecesOfAnySizeGiveTheSameMatrixAndTheSameLineNumbers) {
+  const Folder folder;
+  const auto read = [&](const std::string& text, std::size_t piece, const sparse::EntryFilter& keep = nullptr) {
+    const auto path = folder.write("m.mtx", "%%MatrixMarket matrix " + text);
+    return Dense<double>(std::get<Csr>(sparse::parse_matrix_market(io::stream_text(path, piece), "m", nullptr, keep)))
+        .value;
+  };
+  const std::string array = "array real symmetric\r\n%\r\n3 3\r\n1\r\n2\r\n3\r\n\r\n4\r\n5\r\n";
+  for (std::size_t piece = 1; piece < 90; ++piece) {
+    EXPECT_EQ(read(array + "6", piece), (Vector{1, 2, 3, 2, 4, 5, 3, 5, 6}));
+    EXPECT_EQ(read(array + "6", piece, [](Index i, Index j) { return i == 2 || j == 2; }),
+              (Vector{0, 0, 3, 0, 0, 5, 3, 5, 6}));
+    EXPECT_THAT(message_of([&] { read(array + "x", piece); }), HasSubstr("m:10: found 'x'"));
+    EXPECT_EQ(read("coordinate integer general\r% 2 2 4\r2 2 5\r1 1 6\r1 2 7\r2 1 8\r", piece), (Vector{6, 7, 8, 5}));
+  }
+}
+
 TEST(MatrixMarket, NumbersReadBackExactlyAlsoThroughGzip) {
   const Folder folder;
   Csr a = random_band(20000, 50, 1e-7, 1);
