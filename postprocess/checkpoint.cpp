@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <utility>
 
@@ -16,7 +17,38 @@ constexpr std::string_view magic = "EXPODYN\n";
 template <class Number>
 void put(std::string& out, Number value) {
   const auto bits = std::bit_cast<std::uint64_t>(value);
-  for (unsigned shift = 0; shift < 64; shift += 8) out += static_cast<char>(bits >> shift);
+  std::array<char, 8> bytes{};
+  for (unsigned k = 0; k < 8; ++k) bytes[k] = static_cast<char>(bits >> (8 * k));
+  out.append(bytes.data(), bytes.size());
+}
+
+/// The list of all ranks' own values, by ascending number. In each round the leader collects those below a bound that
+/// leaves no rank more than a piece to send.
+void put_values(const Vector& values, const integrate::Ownership& ownership, const sparse::Team& team, std::string& out,
+                const std::function<void()>& flush) {
+  constexpr Offset piece = 32768;
+  std::vector<Index> own;
+  for (Index i = 0; i < count(values); ++i) {
+    if (ownership.owns(i)) own.push_back(i);
+  }
+  const auto by_number = [&](Index a, Index b) { return ownership.id[a] < ownership.id[b]; };
+  if (!std::is_sorted(own.begin(), own.end(), by_number)) std::sort(own.begin(), own.end(), by_number);
+  const auto number = [&](Offset k) { return k < count(own) ? double(ownership.id[own[k]]) : HUGE_VAL; };
+  put(out, static_cast<Offset>(team.sum(count(own))));
+  for (Offset next = 0; team.any(next < count(own)); flush()) {
+    Vector pairs;
+    for (const double bound = team.min(number(next + piece)); number(next) < bound; ++next) {
+      pairs.insert(pairs.end(), {number(next), values[own[next]]});
+    }
+    pairs = team.gather(std::move(pairs));
+    Checkpoint::Values all;
+    for (std::size_t k = 0; k < pairs.size(); k += 2) all.emplace_back(static_cast<Offset>(pairs[k]), pairs[k + 1]);
+    if (!std::is_sorted(all.begin(), all.end())) std::sort(all.begin(), all.end());
+    for (const auto& [id, value] : all) {
+      put(out, id);
+      put(out, value);
+    }
+  }
 }
 
 class Reader {
@@ -58,8 +90,16 @@ class Reader {
 
 std::uint64_t checksum(std::string_view bytes) { return XXH64(bytes.data(), bytes.size(), 0); }
 
-std::string encode(const Checkpoint& checkpoint) {
+void write_checkpoint(const Checkpoint& checkpoint, const integrate::LinearSystem& system,
+                      const integrate::State& state, const std::function<void(std::string_view)>& write) {
+  XXH64_state_t hash{};
+  XXH64_reset(&hash, 0);
   std::string out(magic);
+  const auto flush = [&] {
+    XXH64_update(&hash, out.data(), out.size());
+    if (system.team->is_leader()) write(out);
+    out.clear();
+  };
   put(out, checkpoint_version);
   put(out, checkpoint.fingerprint.size());
   for (const auto& [part, sum] : checkpoint.fingerprint) {
@@ -68,7 +108,7 @@ std::string encode(const Checkpoint& checkpoint) {
     put(out, sum);
   }
   put(out, checkpoint.step);
-  for (const double value : {checkpoint.time, checkpoint.work, checkpoint.rate_work}) put(out, value);
+  for (const double value : {state.time, state.work, state.rate_work}) put(out, value);
   put(out, checkpoint.frame_interval);
   put(out, checkpoint.frames.size());
   for (const Frame& frame : checkpoint.frames) {
@@ -76,15 +116,11 @@ std::string encode(const Checkpoint& checkpoint) {
     put(out, frame.time);
     put(out, frame.pieces);
   }
-  for (const auto* values : {&checkpoint.u, &checkpoint.v}) {
-    put(out, values->size());
-    for (const auto& [id, value] : *values) {
-      put(out, id);
-      put(out, value);
-    }
-  }
-  put(out, checksum(out));
-  return out;
+  put_values(state.u, system.u_ownership, *system.team, out, flush);
+  put_values(state.v, system.v_ownership, *system.team, out, flush);
+  flush();
+  put(out, XXH64_digest(&hash));
+  flush();
 }
 
 Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
@@ -114,25 +150,6 @@ Checkpoint decode_checkpoint(std::string_view bytes, const std::string& name) {
     for (auto& entry : *values) entry = {in.get<Offset>(), in.get<double>()};
   }
   return checkpoint;
-}
-
-void store_state(const integrate::LinearSystem& system, const integrate::State& state, Checkpoint& checkpoint) {
-  const auto collect = [&](const Vector& values, const integrate::Ownership& ownership) {
-    Vector pairs;
-    for (Index i = 0; i < count(values); ++i) {
-      if (ownership.owns(i)) pairs.insert(pairs.end(), {double(ownership.id[i]), values[i]});
-    }
-    pairs = system.team->gather(std::move(pairs));
-    Checkpoint::Values all;
-    for (std::size_t k = 0; k < pairs.size(); k += 2) all.emplace_back(static_cast<Offset>(pairs[k]), pairs[k + 1]);
-    std::sort(all.begin(), all.end());
-    return all;
-  };
-  checkpoint.time = state.time;
-  checkpoint.work = state.work;
-  checkpoint.rate_work = state.rate_work;
-  checkpoint.u = collect(state.u, system.u_ownership);
-  checkpoint.v = collect(state.v, system.v_ownership);
 }
 
 integrate::State restore_state(const integrate::LinearSystem& system, const Checkpoint& checkpoint,

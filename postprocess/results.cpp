@@ -130,16 +130,16 @@ void Results::save_checkpoint(Offset step, const integrate::State& state) {
   if (series_) series_->settle();
   Checkpoint checkpoint{.fingerprint = settings_.fingerprint, .step = step, .frame_interval = settings_.frame_interval};
   if (series_) checkpoint.frames = series_->frames();
-  store_state(model_.system(), state, checkpoint);
+  std::optional<io::AtomicFile> file;
+  if (folder_) file.emplace(folder_->claim(file_name::checkpoint));
+  write_checkpoint(checkpoint, model_.system(), state, [&](std::string_view bytes) { file->write(bytes); });
   // Waiting for the disk guards against a power cut, which matters only where more than moments would be lost.
   const bool durable = since_sync_.seconds() > 10;
   since_checkpoint_ = {};
   if (!folder_) return;
   for (auto* table : {&probe_file_, &energy_file_}) durable ? (*table)->sync() : (*table)->flush();
-  io::AtomicFile file(folder_->claim(file_name::checkpoint));
-  file.write(encode(checkpoint));
-  if (durable) file.sync();
-  file.commit();
+  if (durable) file->sync();
+  file->commit();
   if (durable) since_sync_ = {};
 }
 

@@ -1,6 +1,11 @@
 """One, two and three ranks give the same results."""
 
+import json
 from xml.etree import ElementTree
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
 
 from support import EXPODYN, ROOT, SMALL_CASE, ProgramTest, difference, mpirun, settings
 
@@ -20,6 +25,16 @@ time: {{end: 1.1, step: 0.25}}
 output:
   probes: [{{name: a, at: [1, 0.5, 0.25], quantity: acceleration}}, {{name: s, at: [1.2, 0, 0], quantity: stress}},
            {{name: r, region: xmin, quantity: reaction}}]
+"""
+BAR = """
+model: {type: solid, plane: stress}
+mesh: {box: {size: [6, 1], cells: [30, 3]}}
+materials: [{region: all, young: 10, poisson: 0.3, density: 1}]
+constraints: [{region: xmin, fix: [y], displacement: {x: 0.1}, amplitude: {sine: {frequency: 0.4}}}]
+springs: [{region: xmax, to: [0, 0], stiffness: 2}, {at: [3, 1], to: [5.9, 0], stiffness: [1, 3]}]
+dashpots: [{region: ymax, to: [1, 0], damping: 0.05}]
+time: {end: 2, step: 0.25}
+output: {probes: [{name: u, at: [6, 1], quantity: displacement}, {name: r, region: xmin, quantity: reaction}]}
 """
 HEAT = """
 model: {type: heat}
@@ -68,6 +83,34 @@ class Ranks(ProgramTest):
     def test_matrices(self):
         self.compare(ROOT / "configs/shear-building.yaml", "time.end=2")
 
+    def test_large_matrices_in_any_numbering_with_massless_rows(self):
+        random = np.random.default_rng(3)
+        line = sp.diags([-1.0, 2.1, -1.0], [-1, 0, 1], shape=(20, 20))
+        order = random.permutation(400)
+        stiffness = sp.kronsum(line, line, format="csr")[order][:, order]
+        mass = np.where(random.random(400) < 0.35, 0, 1 + random.random(400))
+        heavy, light = np.flatnonzero(mass), np.flatnonzero(mass == 0)
+        dashpot = sp.coo_matrix(([1.0, -1.0], ([0, 0], heavy[[0, -1]])), shape=(1, 400))
+        force = np.zeros((400, 1))
+        force[[heavy[5], light[7]]] = 1
+        files = {"K": stiffness, "M": sp.diags(mass), "C": 0.02 * stiffness + dashpot.T @ dashpot, "f": force}
+        for name, matrix in {**files, "v": random.random((400, 1))}.items():
+            scipy.io.mmwrite(self.folder / f"{name}.mtx", matrix, precision=17)
+        rows = [heavy[0], heavy[-1], light[7], light[-1]]
+        probes = [{"name": f"u{row}", "dof": int(row) + 1, "quantity": "displacement"} for row in rows]
+        case = {
+            "model": {"type": "matrices", "mass": "M.mtx", "stiffness": "K.mtx", "damping": "C.mtx"},
+            "loads": [{"force": "f.mtx", "amplitude": {"sine": {"frequency": 0.3}}}],
+            "initial": {"velocity": "v.mtx"},
+            "time": {"end": 6, "step": 0.5},
+            "output": {"probes": probes},
+        }
+        self.compare(json.dumps(case))
+
+    def test_springs_and_dashpots_between_distant_nodes(self):
+        self.compare(BAR)
+        self.compare(SOLID, "springs=[{region: end, to: [0.3, 0.5, 0.5], stiffness: 0.2}]", ranks=(3,))
+
     def test_more_ranks_than_cells(self):
         self.compare(SMALL_CASE, "mesh.box.cells=[1, 1]")
 
@@ -83,7 +126,16 @@ class Ranks(ProgramTest):
         self.run_case(SMALL_CASE, "--resume", *settings("time.end=2"), ranks=2)
         self.assertLess(difference(expected, self.run_case(SMALL_CASE, "--resume", *settings("time.end=3"))), 1e-8)
 
+    def test_a_checkpoint_that_is_collected_in_several_rounds(self):
+        words = settings("mesh.box.cells=[250, 150]", "time.step=0.01", "output.fields.every=0")
+        expected = self.run_case(SMALL_CASE, *words, *settings("time.end=0.04"), output="one")
+        self.run_case(SMALL_CASE, *words, *settings("time.end=0.02"), ranks=2)
+        self.assertLess(
+            difference(expected, self.run_case(SMALL_CASE, "--resume", *words, *settings("time.end=0.04"))), 1e-8
+        )
+        self.assertLess(difference(self.energies("one"), self.energies("out")), 1e-8)
+
     def test_an_error_on_all_ranks_or_on_one_is_told_once(self):
-        for setting in ["time.end=-1", "initial.velocity=[sqrt(1.99 - x), 0]"]:
+        for setting in ["time.end=-1", "initial.velocity=[sqrt(1.99 - x), 0]", "initial.velocity=[sqrt(1 - x), 0]"]:
             words = [*mpirun(3), EXPODYN, "run", SMALL_CASE, *settings("mesh.box.cells=[30, 2]", setting)]
             self.assertEqual(self.call(*words, status=2).stderr.count("expodyn: error"), 1)
