@@ -19,7 +19,7 @@ add_library(
 target_compile_definitions(expodyn_app PUBLIC EXPODYN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(expodyn_app PUBLIC expodyn_postprocess PRIVATE nlohmann_json::nlohmann_json yaml-cpp)
 
-add_executable(expodyn main.cpp)
+add_executable(expodyn large_pages.cpp main.cpp)
 target_link_libraries(expodyn PRIVATE expodyn_app expodyn_distributed CLI11::CLI11)
 install(TARGETS expodyn)
 

@@ -1,6 +1,8 @@
+find_package(dragonbox REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 
 add_compile_options(-fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
@@ -26,7 +28,7 @@ add_library(
   sparse/ragged_rows.cpp
   sparse/row_space.cpp
   sparse/team.cpp)
-target_link_libraries(expodyn_sparse PUBLIC expodyn_io OpenMP::OpenMP_CXX PRIVATE hwy::hwy ZLIB::ZLIB)
+target_link_libraries(expodyn_sparse PUBLIC expodyn_io OpenMP::OpenMP_CXX PRIVATE dragonbox::dragonbox_to_chars hwy::hwy TBB::tbb ZLIB::ZLIB)
 # Tiles are arrays of vectors, which the scalable instruction sets do not allow.
 target_compile_definitions(
   expodyn_sparse PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
@@ -34,6 +36,7 @@ target_compile_definitions(
 add_library(
   expodyn_expm STATIC
   expm/action.cpp
+  expm/apply.cpp
   expm/conditioning.cpp
   expm/exponential.cpp
   expm/fill.cpp

@@ -26,8 +26,8 @@ add_executable(
   postprocess/results_test.cpp
   support/cases.cpp)
 target_compile_definitions(solver-tests PRIVATE EXPODYN_SOURCE="${PROJECT_SOURCE_DIR}")
-find_library(TBB tbb REQUIRED) # for code that deal.II has in its headers
-target_link_libraries(solver-tests PRIVATE expodyn_app deal_ii ${TBB} vtk_xml GTest::gmock_main)
+find_package(TBB REQUIRED) # for code that deal.II has in its headers
+target_link_libraries(solver-tests PRIVATE expodyn_app deal_ii TBB::tbb vtk_xml GTest::gmock_main)
 target_compile_options(solver-tests PRIVATE -O0)
 add_test(NAME solver COMMAND solver-tests)
 

@@ -222,38 +222,4 @@ Exponential Exponentiation::run(const Measure& measure) const {
   }
 }
 
-void apply(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product) {
-  using sparse::block_width;
-  const Offset n = result.matrix.rows;
-  if (vectors < 8) {
-    Vector x(sparse::padded(result.matrix.rows));
-    Vector y(x.size());
-    for (Index column = 0; column < vectors; ++column) {
-      for (Offset i = 0; i < n; ++i) x[i] = v[result.order[i] + column * n];
-      sparse::multiply(result.matrix, {}, x, y);
-      for (Offset i = 0; i < n; ++i) product[result.order[i] + column * n] = y[i];
-    }
-    return;
-  }
-  // Both copies run along the caller's columns and scatter into ours, a whole cache line at a time where they can.
-  const auto position = sparse::positions(result.order, result.matrix.rows);
-  Vector x;
-  std::vector<sparse::Tile> y;
-  io::resize_large(x, Offset{sparse::padded(result.matrix.rows)} * block_width);
-  io::resize_large(y, result.matrix.panels.size() * block_width);
-  for (Index first = 0; first < vectors; first += block_width) {
-    const Index width = std::min(block_width, vectors - first);
-    sparse::parallel_for(n, 256, [&](Offset begin, Offset end) {
-      for (Index k = 0; k < width; ++k) {
-        for (Offset i = begin; i < end; ++i) x[Offset{position[i]} * block_width + k] = v[i + (first + k) * n];
-      }
-    });
-    sparse::multiply_block(result.matrix, x, y);
-    sparse::parallel_for(width, 1, [&](Offset k, Offset) {
-      double* const column = &product[(first + k) * n];
-      for (Offset i = 0; i < n; ++i) column[result.order[i]] = y[i / lanes * block_width + k].lane[i % lanes];
-    });
-  }
-}
-
 }  // namespace expodyn::expm

@@ -91,7 +91,7 @@ CsrMatrix<Scalar> whole_matrix(Wanted wanted, const CsrMatrix<Scalar>& h, const 
     return std::bind_front(&sparse::RaggedRows::add, &rows.emplace(size));
   };
   auto result = call.run(call.take_real(), request);
-  Csr real = rows ? rows->to_csr() : sparse::to_csr(result.matrix, result.order);
+  Csr real = rows ? std::move(*rows).to_csr() : sparse::to_csr(result.matrix, result.order);
   rows.reset();
   result = {};
   return call.finish(std::move(real), report);
@@ -155,7 +155,7 @@ DenseMatrix<Scalar> expm_multiply(const CsrMatrix<Scalar>& h, const DenseMatrix<
   Call call(h, options);
   method::check_block(v, h.rows);
   DenseMatrix<Scalar> product{v.rows, v.columns};
-  io::resize_large(product.value, v.value.size());
+  sparse::resize_on_all_threads(product.value, v.value.size());
   const method::SeriesAction series(call.real(), options.tolerance);
   const double series_seconds = series.estimated_seconds(v.columns);
   if (series.steps() > 4 && !v.value.empty()) {
@@ -231,7 +231,7 @@ DenseMatrix<Scalar> Exponential<Scalar>::apply(const DenseMatrix<Scalar>& v) con
   const sparse::ThreadScope threads(stored_->threads);
   method::check_block(v, static_cast<Index>(stored_->report.rows));
   DenseMatrix<Scalar> product{v.rows, v.columns};
-  io::resize_large(product.value, v.value.size());
+  sparse::resize_on_all_threads(product.value, v.value.size());
   if (!v.value.empty()) method::apply(stored_->result, real_view(v.value), v.columns, real_view(product.value));
   return finite(std::move(product));
 }

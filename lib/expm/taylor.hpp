@@ -35,15 +35,23 @@ class PanelSeries {
   Outcome sum(const ScaledMatrix& a, Index p, const sparse::Panel* start, double budget, sparse::Panel& result);
 
  private:
-  Index begin_series(Index p, Index rows, const sparse::Panel* start);
-  Offset look_up_rows(const Csr& h, Index active);
+  void begin_series(const ScaledMatrix& a, Index p, const sparse::Panel* start);
+  void make_room(Index slot, Index capacity);
+  void add_column(const Csr& h);
+  void add_source(const Csr& h, Index source);
+  double add_large_sources(const Csr& h, double threshold);
 
   sparse::PanelBuilder builder_;
   std::vector<sparse::Tile> term_;
   std::vector<sparse::Tile> next_;
-  std::vector<Index> active_;
-  std::vector<sparse::kernels::SlotRow> rows_;
-  std::vector<Index> slots_;
+  /// The rows of the sources: the slots whose tiles go on into the next term. A slot waits until its tile is large.
+  sparse::kernels::SlotColumns reached_;
+  std::vector<Index> capacity_;
+  Offset used_ = 0;
+  Offset entries_ = 0;
+  std::vector<Index> waiting_;
+  std::vector<Index> sifted_;
+  std::vector<char> is_large_;
 };
 
 struct TaylorSum {

@@ -93,8 +93,10 @@ class MatrixForm final : public Form {
     return task_.error_rate * length(level) / (1 + norms_.halvings_to(1)) / rate_over_state;
   }
   [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * task_.states; }
-  [[nodiscard]] double theta_bytes() const { return 14.0 * entries_ + 40.0 * task_.states; }
-  [[nodiscard]] double fixed_bytes() const { return 12.0 * entries_ + 128.0 * task_.states + 2 * rung_bytes(); }
+  [[nodiscard]] double theta_bytes() const { return sparse::entry_bytes * entries_; }
+  /// A product with Θ, as so many streamed bytes: its rows are short, and its reads scattered.
+  [[nodiscard]] double product_bytes() const { return 1.17 * theta_bytes() + 40.0 * task_.states; }
+  [[nodiscard]] double fixed_bytes() const { return theta_bytes() + 128.0 * task_.states + 2 * rung_bytes(); }
 
   [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
     sparse::Allowance result{budget(level), task_.context.memory - fixed_bytes() - held_ - other_bytes};
@@ -120,7 +122,7 @@ class MatrixForm final : public Form {
   /// Half of the rows pay for the product with Θ that they need, unless the matrix is narrow or lies in the first
   /// caches.
   [[nodiscard]] bool is_halved(int level) const {
-    return can_halve_ && fill_.bytes(level) > std::max(5e5, 4 * theta_bytes());
+    return can_halve_ && fill_.bytes(level) > std::max(5e5, 4 * product_bytes());
   }
 
   /// Lets the rung do with the displacements' rows, if that is faster and there is room to make them. Returns its
@@ -131,7 +133,7 @@ class MatrixForm final : public Form {
       const auto rows = std::make_shared<DisplacementRows>(
           f, theta_, allowance(level, other_bytes + sparse::bytes(f.increment), "").bytes);
       rung.propagate =
-          counted([rows](auto x, auto y) { rows->apply(x, y); }, sparse::bytes(rows->matrix()) + 12 * entries_, plan);
+          counted([rows](auto x, auto y) { rows->apply(x, y); }, sparse::bytes(rows->matrix()) + theta_bytes(), plan);
       return team().max(sparse::bytes(rows->matrix()));
     } catch (const sparse::TooLarge&) {
       return fill_.bytes(level);
@@ -172,7 +174,7 @@ class MatrixForm final : public Form {
 
   /// The time to cross all intervals with the levels from `target` to `finest`; marks those that are used.
   double stepping_seconds(int target, int finest, std::vector<bool>& used) const {
-    const double product = streaming_seconds(14.0 * entries_ + 100.0 * task_.states);
+    const double product = streaming_seconds(product_bytes() + 60.0 * task_.states);
     const double rate = task_.scaling.rate_bound + task_.sources.fastest_rate();
     const double resolution = task_.grid.resolution();
     double seconds = 0;
@@ -183,7 +185,7 @@ class MatrixForm final : public Form {
         if (times == 0) continue;
         used[j] = true;
         left -= times * length(j);
-        const double bytes = is_halved(j) ? 0.55 * fill_.bytes(j) + theta_bytes() : fill_.bytes(j);
+        const double bytes = is_halved(j) ? 0.55 * fill_.bytes(j) + product_bytes() : fill_.bytes(j);
         seconds += interval.number * times * (5e-7 + streaming_seconds(bytes + 2 * rung_bytes()));
       }
       if (left > resolution) seconds += interval.number * series_products(rate, left) * product;

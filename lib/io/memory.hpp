@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace expodyn::io {
 
@@ -20,13 +19,6 @@ double peak_memory();
 
 /// Asks for huge pages under memory that has not been touched yet. Touching it is then several times faster.
 void advise_huge_pages(void* start, std::size_t bytes);
-
-template <class Value>
-void resize_large(std::vector<Value>& values, std::size_t size) {
-  values.reserve(size);
-  advise_huge_pages(values.data(), size * sizeof(Value));
-  values.resize(size);
-}
 
 /// "4GiB", "500 MB", "1e9": a positive number and an optional unit, in any letter case.
 std::optional<double> parse_bytes(std::string_view text);

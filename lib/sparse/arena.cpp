@@ -23,7 +23,6 @@ Arena::~Arena() {
 }
 
 void* Arena::take(std::size_t bytes) {
-  bytes = (bytes + line - 1) / line * line;
   if (bytes > left_) {
     const std::size_t size =
         std::max(bytes, total_ < least_mapped / 2 ? std::max<std::size_t>(total_, 4096) : std::size_t{32} << 20U);

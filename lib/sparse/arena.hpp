@@ -17,7 +17,7 @@ class alignas(64) Arena {
   Arena& operator=(const Arena&) = delete;
   ~Arena();
 
-  /// Aligned to 64 bytes.
+  /// Aligned to 64 bytes, if all that was taken before is a multiple of that.
   void* take(std::size_t bytes);
 
  private:
@@ -37,7 +37,7 @@ struct ArenaAllocator {
   Arena* arena = nullptr;
 
   Value* allocate(std::size_t size) const {
-    return arena != nullptr ? static_cast<Value*>(arena->take(size * sizeof(Value)))
+    return arena != nullptr ? static_cast<Value*>(arena->take((size * sizeof(Value) + 63) / 64 * 64))
                             : std::allocator<Value>().allocate(size);
   }
   void deallocate(Value* values, std::size_t size) const {

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "lib/io/memory.hpp"
 #include "lib/sparse/parallel.hpp"
 
 namespace expodyn::sparse {
@@ -42,7 +41,7 @@ BlockMatrix to_blocks(const Csr& a, Index block, Index size, const Placement& ro
   for_nodes([&](Offset node, const auto& partners, const auto&) { result.row_start[node + 1] = count(partners); });
   std::partial_sum(result.row_start.begin(), result.row_start.end(), result.row_start.begin());
   result.column.resize(result.row_start.back());
-  io::resize_large(result.value, result.row_start.back() * block * block + 1);
+  resize_on_all_threads(result.value, result.row_start.back() * block * block + 1);
   for_nodes([&](Offset node, std::vector<Index>& partners, std::vector<Index>& slot) {
     std::sort(partners.begin(), partners.end());
     std::copy(partners.begin(), partners.end(), result.column.begin() + result.row_start[node]);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "lib/io/memory.hpp"
 #include "lib/sparse/parallel.hpp"
 
 namespace expodyn::sparse {
@@ -59,10 +58,8 @@ template Csr from_entries(Index, Index, const Entries&);
 template CsrMatrix<Complex> from_entries(Index, Index, const std::vector<Entry<Complex>>&);
 
 void allocate_entries(Csr& a) {
-  parallel_for(2, nonzeros(a) > 100000 ? 1 : 2, [&](Offset begin, Offset end) {
-    if (begin == 0) io::resize_large(a.value, nonzeros(a));
-    if (end == 2) io::resize_large(a.column, nonzeros(a));
-  });
+  resize_on_all_threads(a.value, nonzeros(a));
+  resize_on_all_threads(a.column, nonzeros(a));
 }
 
 Csr zero_matrix(Index rows, Index columns) { return {rows, columns, std::vector<Offset>(rows + 1), {}, {}}; }
@@ -196,6 +193,12 @@ void add_scaled(std::span<double> y, double factor, std::span<const double> x) {
 }
 
 double max_norm(std::span<const double> x) {
+  if (constexpr Offset piece = 1 << 18; std::ssize(x) > piece) {
+    Vector pieces((x.size() + piece - 1) / piece);
+    parallel_for(std::ssize(x), piece,
+                 [&](Offset begin, Offset end) { pieces[begin / piece] = max_norm(x.subspan(begin, end - begin)); });
+    return max_norm(pieces);
+  }
   double largest = 0;
   double not_finite = 0;
   const double* const values = x.data();

@@ -35,6 +35,9 @@ struct Entry {
 };
 using Entries = std::vector<Entry<double>>;
 
+/// What compressed rows take for each entry.
+constexpr double entry_bytes = sizeof(double) + sizeof(Index);
+
 template <class Scalar>
 Offset nonzeros(const CsrMatrix<Scalar>& a) {
   return a.row_start.back();

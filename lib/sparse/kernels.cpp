@@ -68,31 +68,49 @@ void multiply_panel_twice(const Panel& panel, const double* x0, const double* x1
   store(add(sum[1], sum[3]), y[1]);
 }
 
+/// y[v + i] += Σ tile[k]·row[k][v + i] for one group of vectors, and fetches the line at ahead(k) beside each product.
+template <class Ahead>
+HWY_INLINE void add_run(const Tile* tile, const double* const* row, Index number, Offset v, Tile* y, Ahead&& ahead) {
+  std::array<Registers, group> sum;
+  EXPODYN_UNROLL
+  for (Index i = 0; i < group; ++i) sum[i] = load(y[v + i]);
+#pragma GCC unroll 4
+  for (Offset k = number - 1; k >= 0; --k) {
+    __builtin_prefetch(ahead(k));
+    const Registers left = load(tile[k]);
+    const double* right = row[k] + v;
+    asm("" : "+r"(right));  // or the compiler keeps an offset in a register for each vector, and runs out of them
+    EXPODYN_UNROLL
+    for (Index i = 0; i < group; ++i) multiply_add(left, right[i], sum[i]);
+  }
+  EXPODYN_UNROLL
+  for (Index i = 0; i < group; ++i) store(sum[i], y[v + i]);
+}
+
+// A run of tiles, and the rows of x that it reads, stay in the first cache for all the groups of vectors. Meanwhile the
+// groups take turns to fetch the next run: each line of its rows, and then its tiles. The smallest tiles come first.
 void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {
-  // A run of tiles, and the rows of x that it reads, stay in the first cache for all the groups of vectors.
   constexpr Index run = 32;
-  const Tile* const tile = panel.tile.data();
-  const Index* const column = panel.column.data();
-  const Index size = count(panel.column);
+  std::array<const double*, 2 * std::size_t{run}> row;
+  const auto find_rows = [&](Index first, Index last) {
+    for (Index k = first; k < last; ++k) row[k - first] = x + Offset{panel.column[k]} * block_width;
+  };
   std::fill_n(y, block_width, Tile{});
-  for (Index last = size; last > 0; last -= run) {
-    const Index first = std::max(0, last - run);
-    for (Index v = 0; v < block_width; v += group) {
-      std::array<Registers, group> sum;
-      EXPODYN_UNROLL
-      for (Index i = 0; i < group; ++i) sum[i] = load(y[v + i]);
-      for (Index k = last - 1; k >= first; --k) {
-        const Registers left = load(tile[k]);
-        const double* const right = x + Offset{column[k]} * block_width + v;
-        __builtin_prefetch(x + Offset{column[std::max(0, k - run)]} * block_width + v);
-        __builtin_prefetch(tile + k - run);
-        EXPODYN_UNROLL
-        for (Index i = 0; i < group; ++i) multiply_add(left, right[i], sum[i]);
+  Index last = count(panel.column);
+  for (; last >= 2 * run; last -= run) {
+    const Tile* const tile = &panel.tile[last - run];
+    find_rows(last - 2 * run, last);
+    for (Offset v = 0, line = 0; v < block_width; v += group, line += lanes) {
+      if (line < block_width) {
+        add_run(tile, &row[run], run, v, y, [&](Offset k) { return row[k] + line; });
+      } else {
+        add_run(tile, &row[run], run, v, y, [&](Offset k) { return tile + k - run; });
       }
-      EXPODYN_UNROLL
-      for (Index i = 0; i < group; ++i) store(sum[i], y[v + i]);
     }
   }
+  find_rows(0, last);
+  for (Offset v = 0; v < block_width; v += group)
+    add_run(panel.tile.data(), row.data(), last, v, y, [&](Offset) { return y; });
 }
 
 double largest_row_sum(const Block& block) {
@@ -103,10 +121,25 @@ double largest_row_sum(const Block& block) {
 
 /// A full block needs no look-up of its columns, and its loop has a fixed length.
 template <Index width, bool full>
-HWY_INLINE void multiply_group(const Block& block, const Tile* left, const Tile* right, const Index* slots, Tile* sum) {
+HWY_INLINE void multiply_group(const Block& block, const Tile* left, const Tile* right, const Index* columns,
+                               Sums& sums) {
+  // Most columns are known already, so one branch serves the group.
+  std::array<Offset, width> slots;
+  Offset any_new = 0;
+  EXPODYN_UNROLL
+  for (Index j = 0; j < width; ++j) any_new |= slots[j] = sums.slot_of[columns[j]];
+  if (HWY_UNLIKELY(any_new < 0)) {
+    EXPODYN_UNROLL
+    for (Index j = 0; j < width; ++j) {
+      const Offset is_new = slots[j] >> 63;  // all ones or none
+      slots[j] += is_new & (sums.size + 1);
+      sums.slot_of[sums.column[sums.size] = columns[j]] = static_cast<Index>(slots[j]);
+      sums.size -= static_cast<Index>(is_new);
+    }
+  }
   std::array<Registers, width> total;
   EXPODYN_UNROLL
-  for (Index j = 0; j < width; ++j) total[j] = load(sum[slots[j]]);
+  for (Index j = 0; j < width; ++j) total[j] = load(sums.tile[slots[j]]);
   const auto add_column = [&](Index k, Index inner) HWY_ATTR {
     const Registers column = load(left[k]);
     EXPODYN_UNROLL
@@ -119,43 +152,72 @@ HWY_INLINE void multiply_group(const Block& block, const Tile* left, const Tile*
     for (Index k = 0; k < block.size; ++k) add_column(k, block.inner[k]);
   }
   EXPODYN_UNROLL
-  for (Index j = 0; j < width; ++j) store(total[j], sum[slots[j]]);
+  for (Index j = 0; j < width; ++j) store(total[j], sums.tile[slots[j]]);
 }
 
 template <bool full>
-void multiply_groups(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum) {
+Index multiply_groups(const Block& block, const Panel& panel, Index number, Sums sums) {
   std::array<Tile, lanes> left;
   for (Index k = 0; k < block.size; ++k) store(load(*block.tile[k]), left[full ? block.inner[k] : k]);
-  Index j = 0;
-  for (; j + group <= number; j += group) {
+  const Tile* right = panel.tile.data();
+  const Index* columns = panel.column.data();
+  const auto take = [&](auto width) HWY_ATTR {
+    multiply_group<width(), full>(block, left.data(), right, columns, sums);
+    right += width();
+    columns += width();
+    number -= width();
+  };
+  while (number >= group) {
     EXPODYN_UNROLL
-    for (Index i = 0; i < group; ++i) {
-      __builtin_prefetch(right + j + i + 3 * group);
-      __builtin_prefetch(sum + slots[j + i + group]);
+    for (Index i = 0; i < group; ++i) __builtin_prefetch(right + i + 3 * group);
+    if (number >= 2 * group) {
+      EXPODYN_UNROLL
+      for (Index i = 0; i < group; ++i) __builtin_prefetch(sums.tile + sums.slot_of[columns[group + i]]);
     }
-    multiply_group<group, full>(block, left.data(), right + j, slots + j, sum);
+    take(std::integral_constant<Index, group>());
   }
-  for (; j + 2 <= number; j += 2) multiply_group<2, full>(block, left.data(), right + j, slots + j, sum);
-  if (j < number) multiply_group<1, full>(block, left.data(), right + j, slots + j, sum);
+  while (number >= 2) take(std::integral_constant<Index, 2>());
+  if (number > 0) take(std::integral_constant<Index, 1>());
+  return sums.size;
 }
 
-void multiply_tiles(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum) {
-  if (block.size == lanes) return multiply_groups<true>(block, right, slots, number, sum);
-  multiply_groups<false>(block, right, slots, number, sum);
+Index multiply_tiles(const Block& block, const Panel& right, Index number, const Sums& sums) {
+  if (block.size == lanes) return multiply_groups<true>(block, right, number, sums);
+  return multiply_groups<false>(block, right, number, sums);
 }
 
-void scatter_rows(const Tile* term, const Index* active, Index number, const SlotRow* rows, const Index* slots,
-                  Tile* next) {
-  for (Index k = 0; k < number; ++k) {
-    const Registers left = load(term[k]);
-    const SlotRow row = rows[active[k]];
-    for (Index e = 0; e < row.size; ++e) {
-      Tile& target = next[slots[row.first_slot + e]];
-      Registers sum = load(target);
-      multiply_add(left, row.value[e], sum);
-      store(sum, target);
+double next_term(const SlotColumns& h, double scale, const Tile* term, Tile* next, Tile* sum) {
+  const SlotColumns::Column* const columns = h.columns.data();
+  const Index* const row = h.row.data();
+  const double* const value = h.value.data();
+  Registers whole = zero();
+  for (Index s = 0, slots = count(h.columns); s < slots; ++s) {
+    const auto [first, size] = columns[s];
+    Registers even = zero();
+    Registers odd = zero();
+    for (Offset e = first; e < first + size; e += 2) {
+      multiply_add(load(term[row[e]]), value[e], even);
+      multiply_add(load(term[row[e + 1]]), value[e + 1], odd);
     }
+    const Registers tile = times(add(even, odd), scale);
+    store(tile, next[s]);
+    store(add(load(sum[s]), tile), sum[s]);
+    whole = add(whole, magnitude(tile));
   }
+  return largest(whole);
+}
+
+// Without branches: which tiles pass is as good as random.
+double sift_tiles(const Tile* tiles, std::span<const Index> slots, double threshold, char* is_large) {
+  Registers small = zero();
+  for (std::size_t k = 0; k < slots.size(); ++k) {
+    const Registers size = magnitude(load(tiles[slots[k]]));
+    const bool passes = exceeds(size, threshold);
+    static constexpr std::array<double, 2> lost{1, 0};
+    multiply_add(size, lost[passes ? 1 : 0], small);
+    is_large[k] = passes ? 1 : 0;
+  }
+  return largest(small);
 }
 
 void series_term(const Csr& h, Offset begin, Offset end, double scale, const Tile* term, Tile* next, Tile* sum) {
@@ -213,25 +275,6 @@ void combine(std::span<const double* const> inputs, const double* weights, std::
   }
 }
 
-// Without branches: which tiles pass is as good as random.
-Absorbed absorb_term(Tile* next, Index number, double scale, double threshold, Tile* sum, Tile* term, Index* active) {
-  Registers dropped = zero();
-  Index kept = 0;
-  for (Index s = 0; s < number; ++s) {
-    const Registers tile = times(load(next[s]), scale);
-    store(zero(), next[s]);
-    store(add(load(sum[s]), tile), sum[s]);
-    store(tile, term[kept]);
-    active[kept] = s;
-    const Registers size = magnitude(tile);
-    const Index passes = exceeds(size, threshold) ? 1 : 0;
-    static constexpr std::array<double, 2> lost{1, 0};
-    multiply_add(size, lost[passes], dropped);
-    kept += passes;
-  }
-  return {kept, largest(dropped)};
-}
-
 }  // namespace expodyn::sparse::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -245,10 +288,10 @@ HWY_EXPORT(multiply_panel_twice);
 HWY_EXPORT(multiply_panel_block);
 HWY_EXPORT(largest_row_sum);
 HWY_EXPORT(multiply_tiles);
-HWY_EXPORT(scatter_rows);
+HWY_EXPORT(next_term);
+HWY_EXPORT(sift_tiles);
 HWY_EXPORT(series_term);
 HWY_EXPORT(combine);
-HWY_EXPORT(absorb_term);
 
 std::string instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }
 
@@ -270,13 +313,16 @@ void multiply_panel_block(const Panel& panel, const double* x, Tile* y) {
 
 double largest_row_sum(const Block& block) { return HWY_DYNAMIC_DISPATCH(largest_row_sum)(block); }
 
-void multiply_tiles(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum) {
-  HWY_DYNAMIC_DISPATCH(multiply_tiles)(block, right, slots, number, sum);
+Index multiply_tiles(const Block& block, const Panel& right, Index number, const Sums& sums) {
+  return HWY_DYNAMIC_DISPATCH(multiply_tiles)(block, right, number, sums);
 }
 
-void scatter_rows(const Tile* term, const Index* active, Index number, const SlotRow* rows, const Index* slots,
-                  Tile* next) {
-  HWY_DYNAMIC_DISPATCH(scatter_rows)(term, active, number, rows, slots, next);
+double next_term(const SlotColumns& h, double scale, const Tile* term, Tile* next, Tile* sum) {
+  return HWY_DYNAMIC_DISPATCH(next_term)(h, scale, term, next, sum);
+}
+
+double sift_tiles(const Tile* tiles, std::span<const Index> slots, double threshold, char* is_large) {
+  return HWY_DYNAMIC_DISPATCH(sift_tiles)(tiles, slots, threshold, is_large);
 }
 
 void series_term(const Csr& h, Offset begin, Offset end, double scale, const Tile* term, Tile* next, Tile* sum) {
@@ -286,10 +332,6 @@ void series_term(const Csr& h, Offset begin, Offset end, double scale, const Til
 void combine(std::span<const double* const> inputs, const double* weights, std::span<double* const> outputs,
              Offset begin, Offset end) {
   HWY_DYNAMIC_DISPATCH(combine)(inputs, weights, outputs, begin, end);
-}
-
-Absorbed absorb_term(Tile* next, Index number, double scale, double threshold, Tile* sum, Tile* term, Index* active) {
-  return HWY_DYNAMIC_DISPATCH(absorb_term)(next, number, scale, threshold, sum, term, active);
 }
 
 }  // namespace expodyn::sparse::kernels

@@ -31,22 +31,35 @@ struct Block {
 
 double largest_row_sum(const Block& block);
 
-/// How far multiply_tiles reads past the slots that it is given, to fetch ahead.
-constexpr Index spare_slots = 8;
-
-/// sum[slots[k]] += block·right[k] for k < number. The slots differ. Up to 128 flops for each tile read.
-void multiply_tiles(const Block& block, const Tile* right, const Index* slots, Index number, Tile* sum);
-
-/// A compressed row whose columns have been turned into slots: these start at `first_slot` in a shared list.
-struct SlotRow {
-  const double* value;
-  Index first_slot;
+/// Tiles that are being summed, in the order in which their columns came up.
+struct Sums {
+  Index* slot_of;  ///< for each column of the matrix; -1 if it has none
+  Index* column;
+  Tile* tile;  ///< zero from `size` on
   Index size;
 };
 
-/// next += term·H, where the panel `term` has tile k in slot active[k], and rows[s] is the row of H for slot s.
-void scatter_rows(const Tile* term, const Index* active, Index number, const SlotRow* rows, const Index* slots,
-                  Tile* next);
+/// Adds block times each of the first `number` tiles of `right` to the sum of its column, and returns the new size.
+/// `sums` has room for one slot more than that. Up to 128 flops for each tile read.
+Index multiply_tiles(const Block& block, const Panel& right, Index number, const Sums& sums);
+
+/// The part of H that a panel's series has reached, by columns, with slots for rows and columns.
+struct SlotColumns {
+  struct Column {
+    Offset first;
+    Index size;
+  };
+  std::vector<Column> columns;
+  /// A column of odd size is followed by a zero.
+  std::vector<Index> row;
+  Vector value;
+};
+
+/// next = scale·term·h and sum += next. Returns the largest sum of magnitudes in a row of `next`.
+double next_term(const SlotColumns& h, double scale, const Tile* term, Tile* next, Tile* sum);
+
+/// Sets is_large[k] to whether tile slots[k] exceeds the threshold. Returns the largest row sum of those that do not.
+double sift_tiles(const Tile* tiles, std::span<const Index> slots, double threshold, char* is_large);
 
 /// For rows begin to end - 1: next = scale·h·term and sum += next. Here a tile holds one row of eight vectors.
 void series_term(const Csr& h, Offset begin, Offset end, double scale, const Tile* term, Tile* next, Tile* sum);
@@ -54,13 +67,5 @@ void series_term(const Csr& h, Offset begin, Offset end, double scale, const Til
 /// outputs[j][i] = Σ_k inputs[k][i]·weights[k·outputs + j] for i from begin to end - 1, which are multiples of 8.
 void combine(std::span<const double* const> inputs, const double* weights, std::span<double* const> outputs,
              Offset begin, Offset end);
-
-struct Absorbed {
-  Index active;    ///< how many tiles go on into the next term
-  double dropped;  ///< the largest row sum of the others
-};
-
-/// Adds scale·next to `sum` and clears `next`. The scaled tiles above `threshold` are listed in `term` and `active`.
-Absorbed absorb_term(Tile* next, Index number, double scale, double threshold, Tile* sum, Tile* term, Index* active);
 
 }  // namespace expodyn::sparse::kernels

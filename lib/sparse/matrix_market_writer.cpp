@@ -1,9 +1,11 @@
+#include <dragonbox/dragonbox_to_chars.h>
 #include <fmt/compile.h>
 #include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>
 #include <condition_variable>
+#include <cstring>
 #include <mutex>
 
 #include "lib/sparse/matrix_market.hpp"
@@ -18,8 +20,36 @@ constexpr Offset longest_line = 80;
 template <class Scalar>
 constexpr const char* field = std::is_same_v<Scalar, double> ? "real" : "complex";
 
-char* put(char* out, double value) { return fmt::format_to(out, FMT_COMPILE("{}\n"), value); }
-char* put(char* out, Complex value) { return fmt::format_to(out, FMT_COMPILE("{} {}\n"), value.real(), value.imag()); }
+char* put(char* out, double value, char end = '\n') {
+  out = jkj::dragonbox::to_chars_n(value, out);
+  *out = end;
+  return out + 1;
+}
+char* put(char* out, Complex value) { return put(put(out, value.real(), ' '), value.imag()); }
+
+/// Row and column numbers as text. Neighbouring rows have nearly the same columns, so the recent ones are kept.
+class Labels {
+ public:
+  /// Needs room for 11 characters.
+  char* put(char* out, Index number) {
+    Label& label = labels_[number % labels_.size()];
+    if (label.number != number) {
+      label.number = number;
+      label.length =
+          static_cast<std::uint8_t>(fmt::format_to(label.text.data(), FMT_COMPILE("{} "), number) - label.text.data());
+    }
+    std::memcpy(out, label.text.data(), label.text.size());
+    return out + label.length;
+  }
+
+ private:
+  struct Label {
+    Index number = -1;
+    std::array<char, 11> text{};
+    std::uint8_t length = 0;
+  };
+  std::array<Label, 1024> labels_;
+};
 
 /// One gzip member. A file of several is their concatenation.
 std::string compress(std::string_view text) {
@@ -79,13 +109,12 @@ void write_matrix_market(const io::Path& path, const CsrMatrix<Scalar>& a) {
   const auto header = fmt::format("%%MatrixMarket matrix coordinate {} general\n{} {} {}\n", field<Scalar>, a.rows,
                                   a.columns, nonzeros(a));
   write_pieces(path, header, nonzeros(a), [&](Offset begin, Offset end, char* out) {
-    auto row = std::upper_bound(a.row_start.begin(), a.row_start.end(), begin) - a.row_start.begin();
+    auto row =
+        static_cast<Index>(std::upper_bound(a.row_start.begin(), a.row_start.end(), begin) - a.row_start.begin());
+    Labels labels;
     for (Offset e = begin; e < end; ++row) {
-      std::array<char, 16> label{};
-      const auto length = fmt::format_to(label.data(), FMT_COMPILE("{} "), row) - label.data();
       for (const Offset last = std::min(end, a.row_start[row]); e < last; ++e) {
-        std::copy(label.begin(), label.end(), out);
-        out = put(fmt::format_to(out + length, FMT_COMPILE("{} "), a.column[e] + 1), a.value[e]);
+        out = put(labels.put(labels.put(out, row), a.column[e] + 1), a.value[e]);
       }
     }
     return out;

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <utility>
-
-#include "lib/sparse/kernels.hpp"
 
 namespace expodyn::sparse {
 namespace {
@@ -15,32 +14,27 @@ Index bin_of(double magnitude) { return static_cast<Index>(std::bit_cast<std::ui
 }  // namespace
 
 void PanelBuilder::start(Index index, Index columns) {
-  for (const Index column : column_) slot_of_[column] = -1;
-  column_.clear();
-  tile_.clear();
+  for (Index s = 0; s < size_; ++s) slot_of_[column_[s]] = -1;
+  std::fill_n(tile_.begin(), std::exchange(size_, 0), Tile{});
   if (count(slot_of_) < padded(columns)) slot_of_.resize(padded(columns), -1);
   for (Index lane = 0; lane < lanes; ++lane) add(index * lanes + lane);
 }
 
-Index PanelBuilder::add(Index column) {
-  column_.push_back(column);
-  tile_.emplace_back();
-  return slot_of_[column] = size() - 1;
+void PanelBuilder::make_room(Index slots) {
+  if (size_ + slots < count(column_)) return;
+  column_.resize(size_ + slots + size_ / 2 + 1);
+  tile_.resize(column_.size());
 }
 
-void PanelBuilder::slots(const Index* columns, Index number, Index* result) {
-  const Index* const known = slot_of_.data();
-  // Most columns are known already, so they are looked up without a branch, and the new ones found afterwards.
-  constexpr Index batch = 24;
-  for (Index first = 0; first < number; first += batch) {
-    const Index last = std::min(number, first + batch);
-    Index any_new = 0;
-#pragma GCC unroll 4
-    for (Index k = first; k < last; ++k) any_new |= result[k] = known[columns[k]];
-    for (Index k = first; any_new < 0 && k < last; ++k) {
-      if (result[k] < 0) result[k] = add(columns[k]);
-    }
-  }
+Index PanelBuilder::add(Index column) {
+  make_room(1);
+  column_[size_] = column;
+  return slot_of_[column] = size_++;
+}
+
+void PanelBuilder::add_product(const kernels::Block& block, const Panel& right, Index number) {
+  make_room(number);
+  size_ = kernels::multiply_tiles(block, right, number, {slot_of_.data(), column_.data(), tile_.data(), size_});
 }
 
 // A counting sort by binary exponent both finds the threshold and orders the tiles that stay.
@@ -67,14 +61,16 @@ double PanelBuilder::finish(double budget, Panel& panel) {
   Index kept = lanes;
   for (Index bin = highest; bin >= first_kept; --bin) kept += std::exchange(bin_count_[bin], kept);
 
+  order_.resize(kept);
+  std::iota(order_.begin(), order_.begin() + lanes, 0);
+  for (Index s = lanes; s < size(); ++s) {
+    if (const Index bin = bin_of(magnitude_[s]); bin >= first_kept) order_[bin_count_[bin]++] = s;
+  }
   panel.column.resize(kept);
   panel.tile.resize(kept);
-  for (Index s = 0; s < size(); ++s) {
-    const Index bin = bin_of(magnitude_[s]);
-    if (s >= lanes && bin < first_kept) continue;
-    const Index k = s < lanes ? s : bin_count_[bin]++;
-    panel.column[k] = column_[s];
-    panel.tile[k] = tile_[s];
+  for (Index k = 0; k < kept; ++k) {
+    panel.column[k] = column_[order_[k]];
+    panel.tile[k] = tile_[order_[k]];
   }
   for (Index bin = lowest; bin <= highest; ++bin) {
     bin_count_[bin] = 0;

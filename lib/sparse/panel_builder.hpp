@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "lib/sparse/panels.hpp"
+#include "lib/sparse/kernels.hpp"
 
 namespace expodyn::sparse {
 
@@ -18,10 +18,10 @@ class alignas(64) PanelBuilder {
     return known >= 0 ? known : add(column);
   }
 
-  /// slot() of many columns at once.
-  void slots(const Index* columns, Index number, Index* result);
+  /// Adds block times the first `number` tiles of `right`.
+  void add_product(const kernels::Block& block, const Panel& right, Index number);
 
-  [[nodiscard]] Index size() const { return count(column_); }
+  [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] Index column(Index slot) const { return column_[slot]; }
   Tile& tile(Index slot) { return tile_[slot]; }
 
@@ -31,11 +31,15 @@ class alignas(64) PanelBuilder {
 
  private:
   Index add(Index column);
+  void make_room(Index slots);
 
+  Index size_ = 0;
   std::vector<Index> slot_of_;
+  /// These two are longer than `size_`, and the tiles beyond it are zero.
   std::vector<Index> column_;
   std::vector<Tile> tile_;
   Vector magnitude_;
+  std::vector<Index> order_;
   std::vector<Index> bin_count_;
   Vector bin_sum_;
 };

@@ -126,8 +126,14 @@ void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<cons
 }
 
 void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y) {
-  parallel_for(count(a.panels), grain_for(a), [&](Offset begin, Offset end) {
-    for (Offset p = begin; p < end; ++p) kernels::multiply_panel_block(a.panels[p], x.data(), &y[p * block_width]);
+  const Offset block = count(a.panels) * Offset{block_width};
+  // A few panels at a time, which stay in the cache from one block to the next.
+  parallel_for(count(a.panels), std::ssize(y) > block ? 8 : grain_for(a), [&](Offset begin, Offset end) {
+    for (Offset first = 0; first < std::ssize(y); first += block) {
+      for (Offset p = begin; p < end; ++p) {
+        kernels::multiply_panel_block(a.panels[p], &x[first * lanes], &y[first + p * block_width]);
+      }
+    }
   });
 }
 

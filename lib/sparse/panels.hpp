@@ -67,11 +67,11 @@ void for_panel_ranges(const PanelMatrix& a, const std::function<void(Offset, Off
 /// y = a·x + keep∘x, where `keep` may be empty. All three are padded.
 void multiply(const PanelMatrix& a, std::span<const double> keep, std::span<const double> x, std::span<double> y);
 
-/// The number of vectors that multiply_block takes at once.
+/// The number of vectors in a block.
 constexpr Index block_width = 48;
 
-/// y = a·x for block_width vectors. x is stored row by row. Entry (i, v) of y is y[i / 8 * block_width + v].lane[i %
-/// 8].
+/// y = a·x for one or more blocks of padded vectors, one block after the other. A block of x is stored row by row.
+/// Entry (i, v) of a block of y is lane i % 8 of its tile i / 8 * block_width + v.
 void multiply_block(const PanelMatrix& a, std::span<const double> x, std::span<Tile> y);
 
 }  // namespace expodyn::sparse

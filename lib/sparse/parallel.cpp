@@ -1,11 +1,18 @@
 #include "lib/sparse/parallel.hpp"
 
 #include <omp.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
 #include <atomic>
 #include <exception>
+#include <map>
 #include <numeric>
+#include <utility>
 #include <vector>
+
+#include "lib/io/memory.hpp"
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
@@ -13,14 +20,40 @@
 
 namespace expodyn::sparse {
 
-int thread_count() { return omp_get_max_threads(); }
-
 namespace {
 
-// Kept by parallel_for, because OpenMP's own number is that of the caller's team when a loop stays on one thread.
 thread_local int index_in_loop = 0;
+thread_local bool is_in_loop = false;
+
+/// A loop within a loop, ours or the caller's, stays on its thread.
+int threads_for(std::int64_t pieces) {
+  return is_in_loop || omp_in_parallel() != 0 ? 1 : static_cast<int>(std::min<std::int64_t>(pieces, thread_count()));
+}
+
+/// Calls share(k) for each k below `threads`; share 0 runs on this thread. The threads are TBB's, because a share that
+/// no other thread has begun then falls to this one. OpenMP would spin until a thread without a core got one back.
+template <class Share>
+void run_shares(int threads, const Share& share) {
+  const auto run = [&](int k) {
+    const int outer = std::exchange(index_in_loop, k);
+    const bool was_in_loop = std::exchange(is_in_loop, is_in_loop || threads > 1);
+    share(k);
+    is_in_loop = was_in_loop;
+    index_in_loop = outer;
+  };
+  if (threads <= 1) return run(0);
+  static const int cores = tbb::info::default_concurrency();
+  thread_local std::map<int, tbb::task_arena> arenas;
+  const int size = std::min(cores, thread_count());
+  arenas.try_emplace(size, size).first->second.execute([&] {
+    tbb::parallel_for(0, threads, run, tbb::static_partitioner());
+  });
+}
 
 }  // namespace
+
+// The number is OpenMP's, so that OMP_NUM_THREADS holds, and the libraries that use OpenMP keep to it as well.
+int thread_count() { return omp_get_max_threads(); }
 
 int thread_index() { return index_in_loop; }
 
@@ -33,34 +66,24 @@ ThreadScope::~ThreadScope() { omp_set_num_threads(previous_); }
 void parallel_for(std::int64_t count, std::int64_t grain, const std::function<void(std::int64_t, std::int64_t)>& body) {
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
-  const std::int64_t pieces = (count + grain - 1) / grain;
-#pragma omp parallel if (pieces > 1)
-  {
-    const int outer = index_in_loop;
-    index_in_loop = omp_get_thread_num();
-#pragma omp for schedule(monotonic : dynamic) nowait
-    for (std::int64_t piece = 0; piece < pieces; ++piece) {
-      if (failed) continue;
-      try {
-        body(piece * grain, std::min(count, (piece + 1) * grain));
-      } catch (...) {
-        if (!failed.exchange(true)) failure = std::current_exception();
+  std::atomic<std::int64_t> next = 0;
+  run_shares(threads_for((count + grain - 1) / grain), [&](int) {
+    try {
+      for (auto begin = next.fetch_add(grain); begin < count && !failed; begin = next.fetch_add(grain)) {
+        body(begin, std::min(count, begin + grain));
       }
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
     }
-    index_in_loop = outer;
-  }
+  });
   if (failure) std::rethrow_exception(failure);
 }
 
 void parallel_ranges(std::int64_t count, std::int64_t grain,
                      const std::function<void(std::int64_t, std::int64_t)>& body) {
-  if (count <= grain || thread_count() == 1) return body(0, count);
-#pragma omp parallel
-  {
-    const std::int64_t threads = omp_get_num_threads();
-    const std::int64_t thread = omp_get_thread_num();
-    body(count * thread / threads, count * (thread + 1) / threads);
-  }
+  const int threads = count <= grain ? 1 : threads_for(count);
+  if (threads <= 1) return body(0, count);
+  run_shares(threads, [&](int k) { body(count * k / threads, count * (k + 1) / threads); });
 }
 
 double parallel_sum(std::int64_t count, std::int64_t grain,
@@ -74,6 +97,14 @@ double parallel_sum(std::int64_t count, std::int64_t grain,
     }
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+void map_pages(void* start, std::size_t bytes) {
+  constexpr std::int64_t page = 4096;
+  io::advise_huge_pages(start, bytes);
+  parallel_ranges(static_cast<std::int64_t>(bytes) / page, 1024, [&](std::int64_t begin, std::int64_t end) {
+    for (auto k = begin; k < end; ++k) static_cast<volatile char*>(start)[k * page] = 0;
+  });
 }
 
 #if defined(__SSE2__)

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <vector>
 
 namespace expodyn::sparse {
 
@@ -35,6 +36,18 @@ void parallel_ranges(std::int64_t count, std::int64_t grain,
 /// The sum of term(begin, end) over pieces, added in a fixed order.
 double parallel_sum(std::int64_t count, std::int64_t grain,
                     const std::function<double(std::int64_t, std::int64_t)>& term);
+
+/// Has the system map memory that was never touched, on huge pages and on all threads. That is most of the cost of
+/// filling it.
+void map_pages(void* start, std::size_t bytes);
+
+/// For an empty vector.
+template <class Value>
+void resize_on_all_threads(std::vector<Value>& values, std::size_t size) {
+  values.reserve(size);
+  map_pages(values.data(), size * sizeof(Value));
+  values.resize(size);
+}
 
 /// Treats subnormal numbers as zero on this thread for its lifetime. They arise ahead of every wave front, and some
 /// processors take a hundred times longer over them.

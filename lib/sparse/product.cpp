@@ -41,17 +41,14 @@ class PanelProduct {
       // The diagonal block's own product is never skipped, so that a diagonal entry keeps its digits however small it
       // is.
       const double share = k == 0 ? 0 : (0.5 * budget - skipped) / (k + 1) / size;
-      const auto runs = std::count_if(tail.begin(), tail.end() - 1, [&](double t) { return t > share; });
+      const auto runs =
+          std::partition_point(tail.begin(), tail.end() - 1, [&](double t) { return t > share; }) - tail.begin();
       if (tail[runs] > 0) skipped += size * tail[runs];
       needed_[k] = std::min(run * static_cast<Index>(runs), count(b.panels[partner_[k]].tile));
     }
     for (Index k = count(blocks_) - 1; k >= 0; --k) {
       if (k > 0) prefetch(b.panels[partner_[k - 1]], needed_[k - 1]);
-      if (needed_[k] == 0) continue;
-      const Panel& right = b.panels[partner_[k]];
-      if (count(slots_) < needed_[k] + kernels::spare_slots) slots_.resize(needed_[k] + kernels::spare_slots);
-      builder_.slots(right.column.data(), needed_[k], slots_.data());
-      kernels::multiply_tiles(blocks_[k], right.tile.data(), slots_.data(), needed_[k], &builder_.tile(0));
+      if (needed_[k] > 0) builder_.add_product(blocks_[k], b.panels[partner_[k]], needed_[k]);
     }
     if (!diagonal.empty()) add_linear_part(p, left, diagonal);
     return skipped + builder_.finish(budget - skipped, result);
@@ -76,7 +73,8 @@ class PanelProduct {
     for (const Index partner : partner_) block_of_[partner] = -1;
   }
 
-  static void prefetch(const Panel& panel, Index tiles) {
+  /// Inlined by force: GCC takes a function that only prefetches for one without effect, and drops the call.
+  [[gnu::always_inline]] static void prefetch(const Panel& panel, Index tiles) {
     for (Index k = 0; k < std::min(tiles, 256); k += 16) __builtin_prefetch(&panel.column[k]);
     for (Index k = 0; k < std::min(tiles, run); ++k) __builtin_prefetch(&panel.tile[k]);
   }
@@ -97,7 +95,6 @@ class PanelProduct {
   std::vector<Index> partner_;
   std::vector<Index> block_of_;
   std::vector<Index> needed_;
-  std::vector<Index> slots_;
 };
 
 }  // namespace

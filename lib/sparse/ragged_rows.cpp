@@ -3,46 +3,58 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lib/io/memory.hpp"
 #include "lib/sparse/parallel.hpp"
 
 namespace expodyn::sparse {
 
-RaggedRows::RaggedRows(Index rows) : length_(rows), packed_(panel_count(rows)), arenas_(thread_count()) {}
+RaggedRows::RaggedRows(Index rows) : group_size_(std::max(rows / 8 + 1, 50000)), length_(rows) {
+  values_.row.resize(rows);
+  columns_.row.resize(rows);
+  for (Index first = 0; first < rows; first += group_size_) {
+    values_.groups.emplace_back(thread_count());
+    columns_.groups.emplace_back(thread_count());
+  }
+}
+
+template <class Item>
+Item* RaggedRows::place(Store<Item>& store, Index row) {
+  auto* const items =
+      static_cast<Item*>(store.groups[row / group_size_][thread_index()].take(length_[row] * sizeof(Item)));
+  store.row[row] = items;
+  return items;
+}
 
 double RaggedRows::add(Index p, const Panel& panel, std::span<const Index> order) {
   const Index rows = count(length_);
   thread_local std::vector<std::uint64_t> sorted;
   sort_tiles(panel, rows, order, sorted);
   const auto lengths = row_lengths(panel);
-  const Offset entries = std::accumulate(lengths.begin(), lengths.end(), Offset{0});
-  Arena& arena = arenas_[thread_index()];
-  auto* value = static_cast<double*>(arena.take(entries * (sizeof(double) + sizeof(Index))));
-  auto* column = reinterpret_cast<Index*>(value + entries);
-  packed_[p] = {{}, value, column};
   for (Index lane = 0; lane < std::min(lanes, rows - p * lanes); ++lane) {
-    length_[packed_[p].row[lane] = order[p * lanes + lane]] = lengths[lane];
-    copy_row(panel, sorted, lane, lengths[lane], column, value);
-    column += lengths[lane];
-    value += lengths[lane];
+    const Index row = order[p * lanes + lane];
+    length_[row] = lengths[lane];
+    copy_row(panel, sorted, lane, lengths[lane], place(columns_, row), place(values_, row));
   }
-  return 12.0 * double(entries);
+  return entry_bytes * std::accumulate(lengths.begin(), lengths.end(), 0.0);
 }
 
-Csr RaggedRows::to_csr() const {
+template <class Item>
+void RaggedRows::drain(Store<Item>& store, Offset entries, std::vector<Item>& result) const {
   const Index rows = count(length_);
-  Csr result = zero_matrix(rows, rows);
+  result.reserve(entries);
+  io::advise_huge_pages(result.data(), entries * sizeof(Item));
+  for (Index row = 0; row < rows; ++row) {
+    __builtin_prefetch(store.row[std::min(row + 8, rows - 1)]);
+    result.insert(result.end(), store.row[row], store.row[row] + length_[row]);
+    if ((row + 1) % group_size_ == 0 || row + 1 == rows) store.groups[row / group_size_].clear();
+  }
+}
+
+Csr RaggedRows::to_csr() && {
+  Csr result = zero_matrix(count(length_), count(length_));
   std::inclusive_scan(length_.begin(), length_.end(), result.row_start.begin() + 1, std::plus(), Offset{0});
-  allocate_entries(result);
-  parallel_for(count(packed_), 256, [&](Offset begin, Offset end) {
-    for (Offset p = begin; p < end; ++p) {
-      for (Offset lane = 0, at = 0; lane < std::min<Offset>(lanes, rows - p * lanes); ++lane) {
-        const Index row = packed_[p].row[lane];
-        const Offset length = result.row_start[row + 1] - result.row_start[row];
-        std::copy_n(packed_[p].column + at, length, result.column.begin() + result.row_start[row]);
-        std::copy_n(packed_[p].value + at, length, result.value.begin() + result.row_start[row]);
-        at += length;
-      }
-    }
+  parallel_for(2, 1, [&](Offset part, Offset) {
+    part == 0 ? drain(values_, nonzeros(result), result.value) : drain(columns_, nonzeros(result), result.column);
   });
   return result;
 }

@@ -15,20 +15,27 @@ class RaggedRows {
   /// bytes kept.
   double add(Index p, const Panel& panel, std::span<const Index> order);
 
-  /// With ascending columns and no zeros.
-  [[nodiscard]] Csr to_csr() const;
+  /// With ascending columns and no zeros. The rows' memory is given back as they are copied, so that the two together
+  /// take little more than one.
+  [[nodiscard]] Csr to_csr() &&;
 
  private:
-  /// A panel's rows, one after the other.
-  struct Packed {
-    std::array<Index, lanes> row;
-    const double* value = nullptr;
-    const Index* column = nullptr;
+  /// The values or the columns. Each group of consecutive rows has its own arenas, one for each thread.
+  template <class Item>
+  struct Store {
+    std::vector<const Item*> row;
+    std::vector<std::vector<Arena>> groups;
   };
 
+  template <class Item>
+  Item* place(Store<Item>& store, Index row);
+  template <class Item>
+  void drain(Store<Item>& store, Offset entries, std::vector<Item>& result) const;
+
+  Index group_size_;
   std::vector<Index> length_;
-  std::vector<Packed> packed_;
-  std::vector<Arena> arenas_;
+  Store<double> values_;
+  Store<Index> columns_;
 };
 
 }  // namespace expodyn::sparse

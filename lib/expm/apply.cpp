@@ -1,0 +1,64 @@
+// The product of a stored exponential with vectors.
+#include <algorithm>
+
+#include "lib/expm/exponential.hpp"
+#include "lib/sparse/ordering.hpp"
+#include "lib/sparse/parallel.hpp"
+
+namespace expodyn::expm {
+namespace {
+
+using sparse::block_width;
+using sparse::lanes;
+
+void apply_singly(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product) {
+  const Offset n = result.matrix.rows;
+  Vector x(sparse::padded(result.matrix.rows));
+  Vector y(x.size());
+  for (Index column = 0; column < vectors; ++column) {
+    for (Offset i = 0; i < n; ++i) x[i] = v[result.order[i] + column * n];
+    sparse::multiply(result.matrix, {}, x, y);
+    for (Offset i = 0; i < n; ++i) product[result.order[i] + column * n] = y[i];
+  }
+}
+
+}  // namespace
+
+void apply(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product) {
+  if (vectors < lanes) return apply_singly(result, v, vectors, product);
+  const Offset n = result.matrix.rows;
+  const Offset tiles = count(result.matrix.panels) * Offset{block_width};
+  const auto blocks_for = [](Offset number) { return (number + block_width - 1) / block_width; };
+  // Several blocks share one pass over the matrix, as long as they take less memory than it does.
+  const Offset blocks =
+      std::clamp<Offset>(sparse::tile_count(result.matrix) / (5 * tiles), 1, std::min<Offset>(4, blocks_for(vectors)));
+  const auto position = sparse::positions(result.order, result.matrix.rows);
+  std::vector<sparse::Tile> x;
+  std::vector<sparse::Tile> y;
+  sparse::resize_on_all_threads(x, blocks * tiles);
+  sparse::resize_on_all_threads(y, x.size());
+  const std::span rows(x.front().lane.data(), x.size() * lanes);
+  // Both copies move a whole cache line at a time where they can.
+  for (Offset first = 0; first < vectors; first += blocks * block_width) {
+    const Offset width = std::min(blocks * block_width, vectors - first);
+    sparse::parallel_for(n, 2048, [&](Offset begin, Offset end) {
+      for (Offset line = 0; line < width; line += lanes) {
+        const double* const from = &v[(first + line) * n];
+        double* const to = &rows[line / block_width * tiles * lanes + line % block_width];
+        const Offset number = std::min<Offset>(lanes, width - line);
+        for (Offset i = begin; i < end; ++i) {
+          __builtin_prefetch(to + Offset{position[std::min(i + 16, end - 1)]} * block_width);
+          for (Offset k = 0; k < number; ++k) to[Offset{position[i]} * block_width + k] = from[i + k * n];
+        }
+      }
+    });
+    sparse::multiply_block(result.matrix, rows, std::span(y).first(blocks_for(width) * tiles));
+    sparse::parallel_for(width, 1, [&](Offset k, Offset) {
+      const sparse::Tile* const from = &y[k / block_width * tiles + k % block_width];
+      double* const to = &product[(first + k) * n];
+      for (Offset i = 0; i < n; ++i) to[result.order[i]] = from[i / lanes * block_width].lane[i % lanes];
+    });
+  }
+}
+
+}  // namespace expodyn::expm
