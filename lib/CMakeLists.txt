@@ -71,6 +71,7 @@ if(EXPODYN_SOLVER)
     integrate/matrix_bound.cpp
     integrate/matrix_form.cpp
     integrate/matrix_generator.cpp
+    integrate/matrix_route.cpp
     integrate/mode_response.cpp
     integrate/modes.cpp
     integrate/newmark.cpp

@@ -130,11 +130,15 @@ void FillEstimate::agree(const sparse::Team& team) {
 }
 
 // A row's reach is a fixed tail plus a part that doubles with the step, so the ratio of widths rises from near 1
-// towards 2 to the power of the dimension. Its excess over 1 is seen to grow by about a third each level.
+// towards 2 to the power of the dimension. Its excess over 1 is seen to grow by about a third each level, unless it has
+// levelled off already.
 void FillEstimate::extrapolate(int from) {
-  double excess = from < finest() ? std::max(levels_[from].width / levels_[from + 1].width - 1, 0.03) : 1;
+  const auto excess_at = [&](int j) { return std::max(levels_[j].width / levels_[j + 1].width - 1, 0.03); };
+  double excess = from < finest() ? excess_at(from) : 1;
+  const bool has_trend = from + 2 < finest() && excess > 0.2;
+  const double growth = has_trend ? std::clamp(std::sqrt(excess / excess_at(from + 2)), 1.1, 1.35) : 1.35;
   for (int j = from - 1; j >= 0; --j) {
-    excess = std::min(1.35 * excess, 7.0);
+    excess = std::min(growth * excess, 7.0);
     levels_[j].width = std::min(full_width_, levels_[j + 1].width * (1 + excess));
   }
 }

@@ -51,6 +51,8 @@ class Form {
   virtual ~Form() = default;
 
   [[nodiscard]] virtual const Estimate& estimate() const = 0;
+  /// May begin build(), for a small part of `stake` seconds, where that makes the estimate much better.
+  virtual void review_estimate(double /*stake*/, Plan& /*plan*/) {}
   /// Does the work that comes before stepping.
   virtual void build(Plan& plan) = 0;
 

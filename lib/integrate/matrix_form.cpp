@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/expm/fill.hpp"
 #include "lib/expm/squaring.hpp"
 #include "lib/expm/taylor.hpp"
 #include "lib/integrate/displacement_rows.hpp"
-#include "lib/integrate/form.hpp"
 #include "lib/integrate/matrix_generator.hpp"
+#include "lib/integrate/matrix_route.hpp"
 #include "lib/io/memory.hpp"
 
 namespace expodyn::integrate {
@@ -18,15 +17,6 @@ namespace {
 constexpr double series_limit = 4;
 constexpr double finest_norm = 1.0 / 16;
 
-/// Levels count halvings of the ladder's top.
-struct Route {
-  int base = 0;    ///< where the series is summed
-  int target = 0;  ///< where the squarings end
-  std::vector<bool> kept;
-  double seconds = HUGE_VAL;
-  double bytes = HUGE_VAL;
-};
-
 class MatrixForm final : public Form {
  public:
   explicit MatrixForm(const Task& task)
@@ -34,45 +24,52 @@ class MatrixForm final : public Form {
         can_halve_(DisplacementRows::suit(task.system)),
         top_(ladder_top(task.intervals, task.grid)),
         theta_(task.system, task.scaling, top_),
-        entries_(team().max(double(sparse::nonzeros(theta_.h())))),
         norms_(theta_.h(), theta_.space()),
         fill_(theta_.h(), theta_.space(), norms_, series_limit, norms_.halvings_to(finest_norm),
               [&](int j) { return budget(j); }),
-        route_(best_route(0, -1)) {
-    update_estimate();
+        planner_(task, fill_, top_, team().max(double(sparse::nonzeros(theta_.h()))), can_halve_),
+        route_(planner_.from_scratch(0)),
+        estimate_{route_.seconds, route_.bytes} {
+    describe_route();
   }
 
   [[nodiscard]] const Estimate& estimate() const override { return estimate_; }
   [[nodiscard]] const Forcing& forcing() const override { return *forcing_; }
 
-  void build(Plan& plan) override {
-    forcing_.emplace(theta_, task_.sources);
-    auto f = sum_series(plan);
-    const int base = route_.base;
-    Rung rung = rung_by_series(*forcing_, length(base));
-    for (int j = base;; --j) {
-      rung.propagate = whole_product(f, plan);
-      fill_.observe(j, team().max(double(sparse::tile_count(f->increment)) / std::max(1, count(f->increment.panels))));
-      if (j > 0) route_ = best_route(0, j);
-      auto square = j > route_.target ? try_square(*f, j, base) : nullptr;
-      Rung next = square ? doubled(*forcing_, rung) : Rung{};
-      if (!square || route_.kept[j]) {
-        held_ += rung_bytes() + keep_half(*f, j, square ? sparse::bytes(square->increment) : 0, rung, plan);
-        rungs_[j] = std::move(rung);
-      }
-      if (!square) {
-        route_.target = j;
-        break;
-      }
-      f = std::move(square);
-      rung = std::move(next);
+  /// Samples cannot be stepped far on a stiff model, and the trend beyond them errs on the wide side. So the cheap part
+  /// of the ladder is climbed now, to see the real widths.
+  void review_estimate(double stake, Plan& plan) override {
+    const double allowed = modelled_cores * std::min(0.03 * stake, 20.0);
+    const auto is_cheap = [&, base = route_.base](int level) { return fill_.seconds(base, level) < allowed; };
+    int unknown = route_.base;
+    while (unknown >= 0 && fill_.level(unknown).measured) --unknown;
+    if (unknown < 0 || !is_cheap(unknown) || route_.bytes > task_.context.memory) return;
+    try {
+      climb(plan, is_cheap);
+      estimate_ = {route_.seconds, route_.bytes};
+    } catch (const sparse::TooLarge& excess) {
+      estimate_.bytes = excess.bytes + planner_.fixed_bytes();
     }
-    update_estimate();
+    describe_route();
+  }
+
+  void build(Plan& plan) override {
+    try {
+      climb(plan, [](int) { return true; });
+    } catch (const sparse::TooLarge& excess) {
+      give_up(
+          "the matrix form needs about {} even with the step divided by {:.0f}, and the memory limit is {}; try "
+          "integrator.form: action",
+          io::format_bytes(excess.bytes + planner_.fixed_bytes()), std::ldexp(1.0, route_.base),
+          io::format_bytes(task_.context.memory));
+    }
+    describe_route();
     plan.matrix = estimate_;
     plan.products = 0;
     plan.bytes_streamed = 0;
-    plan.squarings = base - route_.target;
-    plan.nonzeros = static_cast<Offset>(team().sum(double(sparse::nonzeros(f->increment))));
+    plan.squarings = base_ - route_.target;
+    plan.nonzeros = static_cast<Offset>(team().sum(double(sparse::nonzeros(reached_->increment))));
+    reached_.reset();
   }
 
   Move next_move(double left) override {
@@ -92,14 +89,9 @@ class MatrixForm final : public Form {
     const double rate_over_state = can_halve_ ? task_.scaling.rate_bound / task_.scaling.sigma : 1;
     return task_.error_rate * length(level) / (1 + norms_.halvings_to(1)) / rate_over_state;
   }
-  [[nodiscard]] double rung_bytes() const { return 16.0 * task_.sources.size() * task_.states; }
-  [[nodiscard]] double theta_bytes() const { return sparse::entry_bytes * entries_; }
-  /// A product with Θ, as so many streamed bytes: its rows are short, and its reads scattered.
-  [[nodiscard]] double product_bytes() const { return 1.17 * theta_bytes() + 40.0 * task_.states; }
-  [[nodiscard]] double fixed_bytes() const { return theta_bytes() + 128.0 * task_.states + 2 * rung_bytes(); }
 
   [[nodiscard]] sparse::Allowance allowance(int level, double other_bytes, const std::string& stage) const {
-    sparse::Allowance result{budget(level), task_.context.memory - fixed_bytes() - held_ - other_bytes};
+    sparse::Allowance result{budget(level), task_.context.memory - planner_.fixed_bytes() - held_ - other_bytes};
     if (task_.context.progress) result.progress = [this, stage](double done) { task_.context.progress(stage, done); };
     return result;
   }
@@ -119,28 +111,55 @@ class MatrixForm final : public Form {
                    plan);
   }
 
-  /// Half of the rows pay for the product with Θ that they need, unless the matrix is narrow or lies in the first
-  /// caches.
-  [[nodiscard]] bool is_halved(int level) const {
-    return can_halve_ && fill_.bytes(level) > std::max(5e5, 4 * product_bytes());
-  }
-
   /// Lets the rung do with the displacements' rows, if that is faster and there is room to make them. Returns its
   /// bytes.
   double keep_half(const expm::SplitMatrix& f, int level, double other_bytes, Rung& rung, Plan& plan) {
-    if (!is_halved(level)) return fill_.bytes(level);
+    if (!planner_.is_halved(level)) return fill_.bytes(level);
     try {
       const auto rows = std::make_shared<DisplacementRows>(
           f, theta_, allowance(level, other_bytes + sparse::bytes(f.increment), "").bytes);
-      rung.propagate =
-          counted([rows](auto x, auto y) { rows->apply(x, y); }, sparse::bytes(rows->matrix()) + theta_bytes(), plan);
+      rung.propagate = counted([rows](auto x, auto y) { rows->apply(x, y); },
+                               sparse::bytes(rows->matrix()) + planner_.theta_bytes(), plan);
       return team().max(sparse::bytes(rows->matrix()));
     } catch (const sparse::TooLarge&) {
       return fill_.bytes(level);
     }
   }
 
-  /// Where the sample has missed a dense spot, the step is divided further.
+  /// Goes on up the ladder, to its end or to just below the first level that is not allowed.
+  void climb(Plan& plan, const std::function<bool(int)>& is_allowed) {
+    if (!reached_) {
+      forcing_.emplace(theta_, task_.sources);
+      auto series = sum_series(plan);
+      base_ = route_.base;
+      arrive(base_, std::move(series), rung_by_series(*forcing_, length(base_)), plan);
+    }
+    while (!rungs_.contains(level_)) {
+      const bool goes_on = level_ > route_.target;
+      if (goes_on && !is_allowed(level_ - 1)) return;
+      auto square = goes_on ? try_square() : nullptr;
+      Rung next = square ? doubled(*forcing_, rung_) : Rung{};
+      if (!square || route_.kept[level_]) {
+        held_ += planner_.rung_bytes() +
+                 keep_half(*reached_, level_, square ? sparse::bytes(square->increment) : 0, rung_, plan);
+        rungs_[level_] = std::move(rung_);
+      }
+      if (square) arrive(level_ - 1, std::move(square), std::move(next), plan);
+    }
+    route_.target = level_;
+  }
+
+  void arrive(int level, Shared f, Rung rung, Plan& plan) {
+    level_ = level;
+    reached_ = std::move(f);
+    rung_ = std::move(rung);
+    rung_.propagate = whole_product(reached_, plan);
+    const sparse::PanelMatrix& matrix = reached_->increment;
+    fill_.observe(level, team().max(double(sparse::tile_count(matrix)) / std::max(1, count(matrix.panels))));
+    if (level > 0) route_ = planner_.onward(level, held_);
+  }
+
+  /// Where the sample has missed a dense spot, the step is divided further; TooLarge if that does not help.
   Shared sum_series(Plan& plan) {
     for (;;) {
       try {
@@ -148,78 +167,26 @@ class MatrixForm final : public Form {
                                              allowance(route_.base, 0, "Taylor series"));
         plan.taylor_terms = series.terms;
         return std::make_shared<expm::SplitMatrix>(std::move(series.increment.matrix));
-      } catch (const sparse::TooLarge& excess) {
-        if (route_.base == fill_.finest()) {
-          give_up(
-              "the matrix form needs about {} even with the step divided by {:.0f}, and the memory limit is {}; try "
-              "integrator.form: action",
-              io::format_bytes(excess.bytes + fixed_bytes()), std::ldexp(1.0, route_.base),
-              io::format_bytes(task_.context.memory));
-        }
-        route_ = best_route(route_.base + 1, -1);
+      } catch (const sparse::TooLarge&) {
+        if (route_.base == fill_.finest()) throw;
+        route_ = planner_.from_scratch(route_.base + 1);
       }
     }
   }
 
   /// Nothing if the square does not fit: the ladder then ends here.
-  Shared try_square(expm::SplitMatrix& f, int level, int base) {
-    const auto stage = fmt::format("squaring {} of {}", base - level + 1, base - route_.target);
+  Shared try_square() {
+    const auto stage = fmt::format("squaring {} of {}", base_ - level_ + 1, base_ - route_.target);
     try {
-      auto squared = expm::square(f, theta_.space(), allowance(level - 1, 1.12 * sparse::bytes(f.increment), stage));
+      auto squared = expm::square(*reached_, theta_.space(),
+                                  allowance(level_ - 1, 1.12 * sparse::bytes(reached_->increment), stage));
       return std::make_shared<expm::SplitMatrix>(std::move(squared.matrix));
     } catch (const sparse::TooLarge&) {
       return nullptr;
     }
   }
 
-  /// The time to cross all intervals with the levels from `target` to `finest`; marks those that are used.
-  double stepping_seconds(int target, int finest, std::vector<bool>& used) const {
-    const double product = streaming_seconds(product_bytes() + 60.0 * task_.states);
-    const double rate = task_.scaling.rate_bound + task_.sources.fastest_rate();
-    const double resolution = task_.grid.resolution();
-    double seconds = 0;
-    for (const Interval& interval : task_.intervals) {
-      double left = interval.length;
-      for (int j = target; j <= finest && left > resolution; ++j) {
-        const double times = repeats(left, length(j), resolution);
-        if (times == 0) continue;
-        used[j] = true;
-        left -= times * length(j);
-        const double bytes = is_halved(j) ? 0.55 * fill_.bytes(j) + product_bytes() : fill_.bytes(j);
-        seconds += interval.number * times * (5e-7 + streaming_seconds(bytes + 2 * rung_bytes()));
-      }
-      if (left > resolution) seconds += interval.number * series_products(rate, left) * product;
-    }
-    return seconds;
-  }
-
-  /// The fastest route that fits, or else the smallest. If level `reached` is not -1, it has been built already.
-  [[nodiscard]] Route best_route(int coarsest, int reached) const {
-    Route best;
-    const double memory = task_.context.memory;
-    for (int base = reached < 0 ? coarsest : reached; base <= (reached < 0 ? fill_.finest() : reached); ++base) {
-      if (reached < 0 && fill_.level(base).series_nanoseconds == 0) continue;
-      for (int target = coarsest; target <= base; ++target) {
-        // Once finer rungs are kept, they take what is left of an interval, and leaving a gap above them would not pay.
-        for (int finest = rungs_.empty() ? target : base; finest <= base; ++finest) {
-          Route route{base, target, std::vector<bool>(fill_.finest() + 1)};
-          const double building = reached < 0 ? fill_.seconds(base, target) : fill_.squaring_seconds(base, target);
-          route.seconds = building / modelled_cores + stepping_seconds(target, finest, route.kept);
-          route.bytes = fixed_bytes() + held_ + fill_.peak_bytes(base, target);
-          for (int j = target + 1; j <= finest; ++j) {
-            if (route.kept[j]) route.bytes += rung_bytes() + (j > target + 1 ? fill_.bytes(j) : 0);
-          }
-          const bool fits = route.bytes <= memory;
-          if (best.bytes <= memory ? fits && route.seconds < 0.98 * best.seconds : route.bytes < best.bytes)
-            best = route;
-        }
-      }
-    }
-    return best;
-  }
-
-  void update_estimate() {
-    if (!forcing_) estimate_ = {route_.seconds, route_.bytes};
+  void describe_route() {
     estimate_.divisions = std::ldexp(1.0, route_.target);
     estimate_.size = fill_.level(route_.target).width;
   }
@@ -228,14 +195,19 @@ class MatrixForm final : public Form {
   bool can_halve_;
   double top_;
   MatrixGenerator theta_;
-  double entries_;
   expm::PowerNorms norms_;
   expm::FillEstimate fill_;
+  RoutePlanner planner_;
   std::map<int, Rung> rungs_;
   double held_ = 0;
   Route route_;
   Estimate estimate_;
   std::optional<Forcing> forcing_;
+  /// While the ladder is being climbed: where it began, and the level that is reached, with its matrix and its rung.
+  int base_ = 0;
+  int level_ = 0;
+  Shared reached_;
+  Rung rung_;
 };
 
 }  // namespace

@@ -48,6 +48,9 @@ std::unique_ptr<Form> choose_form(const Task& task, FormChoice choice, bool esti
   const double least = undecided && action_fits ? least_matrix_seconds(task) : 0;
   if (choice == FormChoice::matrix || estimate_both || (undecided && (!action_fits || least < plan.action->seconds))) {
     matrix = make_matrix_form(task);
+    const double rival = undecided && action_fits ? plan.action->seconds : HUGE_VAL;
+    if (choice != FormChoice::action && least < rival)
+      matrix->review_estimate(std::min(rival, matrix->estimate().seconds), plan);
     plan.matrix = matrix->estimate();
   }
   const bool matrix_fits = plan.matrix && plan.matrix->bytes <= memory;

@@ -107,6 +107,25 @@ TEST(Plans, AutoTakesTheMatrixOnSliversAndTheActionOnAnEvenGrid) {
   EXPECT_THAT(plan.reason, AllOf(HasSubstr("form: action"), HasSubstr("because the matrix")));
 }
 
+TEST(Plans, TheWidthIsEstimatedWellWhereOneMassIsTooStiffToSampleTheStep) {
+  constexpr Index n = 4000;
+  LinearSystem system = chain(n + 1, 1);
+  // The last mass is cut loose from the chain, and held by a spring of its own.
+  system.stiffness = sparse::add(
+      system.stiffness, sparse::from_entries<double>(n + 1, n + 1, {{n - 1, n, 1}, {n, n - 1, 1}, {n, n, 1e12}}));
+  Vector shape(n + 1);
+  for (Index i = 0; i < n; ++i) shape[i] = std::sin(40 * pi * (i + 1) / (n + 1));
+  system.initial.u = shape;
+  const double estimated = plan_exponential(system, {1e6, 4}, {}).matrix->size;
+  Plan plan;
+  const auto integrator = make_exponential(system, {1e6, 4}, {}, {}, &plan);
+  EXPECT_EQ(plan.form, FormChoice::matrix);
+  EXPECT_NEAR(estimated / plan.matrix->size, 1, 0.25);
+  State state = integrator->advance();
+  sparse::add_scaled(state.u, -std::cos(4 * 2 * std::sin(20 * pi / (n + 1))), shape);
+  EXPECT_LT(sparse::max_norm(state.u), 1e-10);
+}
+
 TEST(Plans, TheStepIsDividedToFitOrTheNumbersAreGiven) {
   const LinearSystem system = chain(2000, 1);
   const TimeGrid grid(40000, 100);
