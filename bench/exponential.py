@@ -1,6 +1,7 @@
 """Benchmarks E1 to E6: the exponential against GraphBLAS, Tpetra and SciPy."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -155,17 +156,25 @@ def e5(setting: Setting) -> None:
         path = saved(setting, matrices.roads(size))
         runs.append(median_run(2 * setting.repeats - 1, lambda: tool(setting, path, "--tolerance", 1e-6)))
     small, large = runs
-    written = tool(setting, path, "--tolerance", 1e-6, "--output", setting.scratch / "E.mtx")
+    output = setting.scratch / "E.mtx"
+    formatted, written = (tool(setting, path, "--tolerance", 1e-6, "--output", to) for to in (os.devnull, output))
+    size = output.stat().st_size
+    output.unlink()
+    plain = timed(lambda: run("dd", "if=/dev/zero", f"of={output}", "bs=1M", f"count={size >> 20}"))
     ratio = large["seconds"] / small["seconds"]
     memory = large["peak_memory"] / (12 * large["nonzeros"] + 8 * large["rows"])
     print_table(
         "E5: a road-like graph at tolerance 1e-6 (at most 12 times the time of a tenth; memory 2.5 times the result)",
-        ["rows", "entries a row", "a tenth, s", "ours, s", "ratio", "error bound", "peak / result"]
-        + ["with reading, s", "and writing, s", "target"],
+        ["rows", "entries a row", "a tenth, s", "ours, s", "ratio", "error bound", "peak / result", "target"],
         [
             [f"{large['rows']:,}", large["nonzeros"] / large["rows"], small["seconds"], large["seconds"], ratio]
-            + [large["error_bound"], memory, large["whole"], written["whole"], verdict(ratio <= 12 and memory <= 2.5)]
+            + [large["error_bound"], memory, verdict(ratio <= 12 and memory <= 2.5)]
         ],
+    )
+    print_table(
+        f"The whole process on that graph, with {size / 1e9:.1f} GB of text as its result",
+        ["computing, s", "with reading, s", "and formatting, s", "and storing, s", "storing as many zeros, s"],
+        [[large["seconds"], large["whole"], formatted["whole"], written["whole"], plain]],
     )
 
 

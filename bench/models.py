@@ -89,6 +89,32 @@ def space_frame(folder: Path) -> Case:
     }
 
 
+def pipe_bridge(folder: Path, bays: int = 1400) -> Case:
+    """A long frame with a few very stiff members, under the same quake: a triangular girder in bays of 3 m. Every tenth
+    bay rests on two piers, each through a bearing of solid steel that is 5 cm high."""
+    roof = space_frame(folder)
+    nodes = [[3.0 * k, y, z] for k in range(bays + 1) for y, z in [(-1.2, 8), (1.2, 8), (0, 10)]]
+    chords = [[k, k + 3] for k in range(1, 3 * bays + 1)]
+    chords += [[3 * k + 1 + a, 3 * k + 1 + (a + 1) % 3] for k in range(bays + 1) for a in range(3)]
+    braces = [[3 * k + 1 + a, 3 * k + 4 + (a + 1) % 3] for k in range(bays) for a in range(3)]
+    bearings, columns, feet = [], [], []
+    for joint in (3 * k + side for k in range(0, bays + 1, 10) for side in (1, 2)):
+        x, y, z = nodes[joint - 1]
+        nodes += [[x, y, z - 0.05], [x, y, 0]]
+        bearings.append([joint, len(nodes) - 1])
+        columns.append([len(nodes) - 1, len(nodes)])
+        feet.append(len(nodes))
+    members = {"chords": chords, "braces": braces, "bearings": bearings, "columns": columns}
+    bearing = {"region": "bearings", "type": "beam", "circle": {"diameter": 0.5}}
+    return {
+        **roof,
+        "mesh": {"nodes": nodes, "members": members, "node_sets": {"feet": feet}},
+        "sections": [*roof["sections"], bearing],
+        "masses": [{"region": "chords", "mass": 300}],
+        "output": probes([[15, 0, 10], [1.5 * bays + 15, 0, 10]], "displacement"),
+    }
+
+
 def laser_plate() -> Case:
     """Gold under Cattaneo's law, in nanometres and picoseconds, from a temperature of zero."""
     material = {"region": "all", "conductivity": 0.315, "density": 2.49e-3, "specific_heat": 1, "flux_lag": 8.5}

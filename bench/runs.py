@@ -36,7 +36,7 @@ class Workload:
         if not isinstance(case, Path):
             self.path.write_text(json.dumps(case))
             self.end = float(case["time"]["end"])
-        self._reference: Figures | None = None
+        self.reference: Figures | None = None
 
     def once(self, *settings: str, ranks: int = 0, threads: int = 0) -> Figures:
         """The summary, with `solve`: the seconds of preparing and stepping, and `whole`: those of the process."""
@@ -52,10 +52,10 @@ class Workload:
         return median_run(self.setting.repeats, lambda: self.once(*settings, ranks=ranks, threads=threads), "whole")
 
     def error(self, result: Figures) -> float:
-        """Against the exponential at 1e-13, which the classical methods confirm by converging to it."""
-        if self._reference is None:
-            self._reference = self.once("integrator.tolerance=1e-13")["probes"]
-        return error(result["probes"], self._reference)
+        """Unless a reference is set, against the exponential at 1e-13, which the classical methods confirm."""
+        if self.reference is None:
+            self.reference = self.once("integrator.tolerance=1e-13")["probes"]
+        return error(result["probes"], self.reference)
 
     def estimates(self, *settings: str) -> dict[str, float]:
         """The seconds that check expects of each form."""
@@ -74,19 +74,19 @@ class Workload:
         result = self.once(f"integrator={{method: {method}, substeps: {substeps}}}", *settings)
         return {**result, "substeps": substeps, "error": self.error(result)}
 
-    def time_to_reach(self, target: float, method: str, substeps: int) -> Figures:
+    def time_to_reach(self, target: float, method: str, substeps: int, parts: int = 1) -> Figures:
         """Refines until the error is below the target, or a run has taken its share of time. The last run's stepping
-        time is then scaled by second order to the target: down if it was met, and up, marked as projected, if not."""
+        time is then scaled by second order to the target: down if it was met, and up, marked as projected, if not.
+        Only the first of the run's `parts` is made. That favours the method, whose error would go on growing."""
         while True:
-            result = self.classical(method, substeps)
+            result = self.classical(method, substeps, f"time.end={self.end / parts}")
             factor = math.sqrt(result["error"] / target)
             stepping = result["seconds"]["step"]
             if factor <= 1.05 or 2 * stepping > self.setting.patience:
                 # Central difference prepares only to find its limit, which a user could know: it is not charged.
-                seconds = stepping * (factor if factor > 0.7 else 1) + (result["solve"] - stepping) * (
-                    method == "newmark"
-                )
-                return {**result, "seconds": seconds, "projected": factor > 1.05}
+                preparing = result["solve"] - stepping if method == "newmark" else 0
+                seconds = preparing + parts * stepping * (factor if factor > 0.7 else 1)
+                return {**result, "seconds": seconds, "projected": factor > 1.05 or parts > 1}
             substeps = math.ceil(substeps * min(factor, 8, max(2, self.setting.patience / stepping)))
 
 

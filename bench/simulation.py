@@ -45,7 +45,7 @@ def d1(setting: Setting) -> None:
 
 def d2_d3(setting: Setting) -> None:
     stable, equal = [], []
-    for name, case in [("block", models.block()), ("plate", models.plate())]:
+    for name, case, parts in [("block", models.block(), 1), ("plate", models.plate(), 5)]:
         work = Workload(setting, case)
         ours, loose = work.run(), work.run("integrator.tolerance=1e-4")
         substeps = work.stable_substeps()
@@ -56,7 +56,7 @@ def d2_d3(setting: Setting) -> None:
             + [mebibytes(ours["peak_memory"]), verdict(ratio <= 3)]
         )
         peers = [
-            work.time_to_reach(1e-4, "newmark", substeps),
+            work.time_to_reach(1e-4, "newmark", substeps, parts),
             work.time_to_reach(1e-4, "central-difference", 2 * substeps),
         ]
         ratios = [peer["seconds"] / loose["solve"] for peer in peers]
@@ -111,17 +111,22 @@ def seconds_of(result: Figures) -> object:
 
 def d4(setting: Setting) -> None:
     rows = []
-    cases = {"rod with slivers": models.slivers(setting.scratch), "space frame": models.space_frame(setting.scratch)}
+    cases = {
+        "rod with slivers": models.slivers(setting.scratch),
+        "frame: pipe bridge": models.pipe_bridge(setting.scratch),
+        "frame: stadium roof": models.space_frame(setting.scratch),
+    }
     for name, case in cases.items():
         work = Workload(setting, case)
         forms = both_forms(work, "integrator.tolerance=1e-6")
+        work.reference = forms["auto"]["probes"]
         newmark = work.time_to_reach(1e-6, "newmark", 4)
         substeps = work.stable_substeps()
         # Central difference is timed over the first steps; no step of its own can be longer than this one.
         start = work.once(
-            f"integrator={{method: central-difference, substeps: {substeps}}}", f"time.end={work.end / 100}"
+            f"integrator={{method: central-difference, substeps: {substeps}}}", f"time.end={work.end / 200}"
         )
-        central = 100 * start["seconds"]["step"]
+        central = 200 * start["seconds"]["step"]
         ratio = min(forms["action"]["solve"], newmark["seconds"], central) / forms["matrix"]["solve"]
         rows.append(
             [
@@ -238,6 +243,7 @@ def d7_d8(setting: Setting) -> None:
 
 def d9(setting: Setting) -> None:
     rows, traffic = [], []
+    bare = Workload(setting, models.plate(4)).once(ranks=1, threads=1)["peak_memory"]
     short = "time={end: 1e-5, step: 2.5e-7}"
     for form, side, times in [(ACTION, 500, "time.end=2e-4"), (MATRIX, 300, short)]:
         work = Workload(setting, models.plate(side))
@@ -252,6 +258,7 @@ def d9(setting: Setting) -> None:
                 ratio,
                 error(two["probes"], one["probes"]),
                 100 * memory,
+                100 * (two["peak_memory"] - bare) / (one["peak_memory"] - bare),
                 verdict(ratio >= 1.6 and memory <= 0.65),
             ]
         )
@@ -261,7 +268,8 @@ def d9(setting: Setting) -> None:
             )
     print_table(
         "D9: the plate on 2 ranks against 1, a thread each (1.6 times faster; 65 % of the memory)",
-        ["form", "1 rank, s", "2 ranks, s", "ratio", "difference", "memory, %", "target"],
+        ["form", "1 rank, s", "2 ranks, s", "ratio", "difference", "memory, %"]
+        + [f"beyond the {mebibytes(bare)} MiB of an empty model, %", "target"],
         rows,
     )
     print_table("Memory and traffic of the busiest rank", ["form", "ranks", "peak, MiB", "received, MiB"], traffic)
