@@ -27,7 +27,8 @@ void apply_singly(const Exponential& result, std::span<const double> v, Index ve
 void apply(const Exponential& result, std::span<const double> v, Index vectors, std::span<double> product) {
   if (vectors < lanes) return apply_singly(result, v, vectors, product);
   const Offset n = result.matrix.rows;
-  const Offset tiles = count(result.matrix.panels) * Offset{block_width};
+  const Offset panels = count(result.matrix.panels);
+  const Offset tiles = panels * block_width;
   const auto blocks_for = [](Offset number) { return (number + block_width - 1) / block_width; };
   // Several blocks share one pass over the matrix, as long as they take less memory than it does.
   const Offset blocks =
@@ -38,6 +39,7 @@ void apply(const Exponential& result, std::span<const double> v, Index vectors, 
   sparse::resize_on_all_threads(x, blocks * tiles);
   sparse::resize_on_all_threads(y, x.size());
   const std::span rows(x.front().lane.data(), x.size() * lanes);
+  std::vector<std::vector<sparse::Tile>> columns(sparse::thread_count());
   // Both copies move a whole cache line at a time where they can.
   for (Offset first = 0; first < vectors; first += blocks * block_width) {
     const Offset width = std::min(blocks * block_width, vectors - first);
@@ -55,8 +57,15 @@ void apply(const Exponential& result, std::span<const double> v, Index vectors, 
     sparse::multiply_block(result.matrix, rows, std::span(y).first(blocks_for(width) * tiles));
     sparse::parallel_for(width, 1, [&](Offset k, Offset) {
       const sparse::Tile* const from = &y[k / block_width * tiles + k % block_width];
+      auto& column = columns[sparse::thread_index()];
+      column.resize(panels);
+      for (Offset p = 0; p < panels; ++p) {
+        __builtin_prefetch(from + std::min(p + 24, panels - 1) * block_width);
+        column[p] = from[p * block_width];
+      }
+      const double* const values = column.front().lane.data();
       double* const to = &product[(first + k) * n];
-      for (Offset i = 0; i < n; ++i) to[result.order[i]] = from[i / lanes * block_width].lane[i % lanes];
+      for (Offset i = 0; i < n; ++i) to[i] = values[position[i]];
     });
   }
 }
