@@ -11,6 +11,7 @@
 
 #include <algorithm>
 
+#include "lib/io/crash_guard.hpp"
 #include "lib/io/text.hpp"
 #include "models/mesh/mesh_builder.hpp"
 #include "models/mesh/readers.hpp"
@@ -36,7 +37,10 @@ constexpr std::array<std::pair<int, CellType>, 13> vtk_cells{{{VTK_VERTEX, {Shap
 void check_counts(std::string_view bytes, const io::Path& path) {
   if (bytes.substr(0, 4096).find("<VTKFile") == std::string_view::npos)
     refuse("{} is not a VTK XML file", path.string());
-  for (const auto& [attribute, limit] : {std::pair{"NumberOfPoints", most_nodes}, {"NumberOfCells", most_cells}}) {
+  for (const auto& [attribute, limit] : {std::pair{"NumberOfPoints", most_nodes},
+                                         {"NumberOfCells", most_cells},
+                                         {"NumberOfTuples", most_cells},
+                                         {"NumberOfComponents", 10000}}) {
     for (auto at = bytes.find(attribute); at != std::string_view::npos; at = bytes.find(attribute, at + 1)) {
       auto text = bytes.substr(std::min(bytes.size(), bytes.find_first_of("\"'", at) + 1), 30);
       text = io::trim(text.substr(0, text.find_first_of("\"'")));
@@ -48,18 +52,51 @@ void check_counts(std::string_view bytes, const io::Path& path) {
   }
 }
 
-vtkSmartPointer<vtkUnstructuredGrid> load(const io::Path& path) {
+/// VTK 9.1 crashes while it words the error for a cell array that it cannot read, so it is not told of one.
+class GridReader final : public vtkXMLUnstructuredGridReader {
+ public:
+  static GridReader* New() {  // NOLINT(readability-identifier-naming): the name that vtkNew calls
+    auto* const reader = new GridReader;
+    reader->InitializeObjectBase();
+    return reader;
+  }
+
+  [[nodiscard]] const std::optional<std::string>& unreadable_array() const { return unreadable_array_; }
+
+ private:
+  int ReadArrayForCells(vtkXMLDataElement* element, vtkAbstractArray* array) override {
+    if (vtkXMLUnstructuredGridReader::ReadArrayForCells(element, array) == 0)
+      unreadable_array_ = array->GetName() != nullptr ? array->GetName() : "";
+    return 1;
+  }
+
+  std::optional<std::string> unreadable_array_;
+};
+
+/// The file as UTF-8, without the declaration of the encoding that it had. Appended data may be raw bytes.
+std::string read_xml(const io::Path& path) {
   std::string bytes = io::read_bytes(path);
-  if (bytes.find("<AppendedData") == std::string::npos) bytes = io::decode_text(std::move(bytes), path);
+  if (bytes.find("<AppendedData") != std::string::npos) return bytes;
+  bytes = io::decode_text(std::move(bytes), path);
+  if (const auto end = bytes.find("?>"); bytes.starts_with("<?xml") && end != std::string::npos)
+    bytes.erase(0, end + 2);
+  return bytes;
+}
+
+vtkSmartPointer<vtkUnstructuredGrid> load(const io::Path& path) {
+  const std::string bytes = read_xml(path);
   check_counts(bytes, path);
   // A reader reports through VTK's output window, and carries on.
   vtkLogger::SetStderrVerbosity(vtkLogger::VERBOSITY_OFF);
   const vtkNew<vtkStringOutputWindow> messages;
   vtkOutputWindow::SetInstance(messages);
-  const vtkNew<vtkXMLUnstructuredGridReader> reader;
+  const vtkNew<GridReader> reader;
   reader->ReadFromInputStringOn();
   reader->SetInputString(bytes);
-  reader->Update();
+  {
+    const io::CrashGuard guard(path.string() + " is damaged: VTK's reader failed on the types or sizes of its arrays");
+    reader->Update();
+  }
   vtkOutputWindow::SetInstance(nullptr);
   const std::string complaint = messages->GetOutput();
   if (const auto error = complaint.find("ERROR"); error != std::string::npos) {
@@ -67,6 +104,9 @@ vtkSmartPointer<vtkUnstructuredGrid> load(const io::Path& path) {
     refuse("{} is not a readable unstructured grid{}", path.string(),
            complaint.substr(cause + (cause < complaint.size() ? 1 : 0), complaint.find('\n', cause) - cause - 1));
   }
+  if (const auto& name = reader->unreadable_array())
+    refuse("{}: the cell array {} is damaged, or has fewer values than there are cells", path.string(),
+           io::excerpt(*name));
   return reader->GetOutput();
 }
 

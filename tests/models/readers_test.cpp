@@ -109,6 +109,16 @@ TEST_F(Meshes, VtuWithRegionsFromACellArray) {
   EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("not a readable"));
   folder.write("a.vtu", std::string(text).replace(text.find("\"4\""), 3, "\"1000000000\""));
   EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("cannot hold"));
+  folder.write("a.vtu", std::string(text).replace(text.find("\"3\""), 3, "\"2000000000\""));
+  EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), HasSubstr("NumberOfComponents"));
+  folder.write("a.vtu", std::string(text).replace(text.find("4 7"), 3, "4"));
+  EXPECT_THAT(refusal(plate, {"mesh.file=a.vtu"}), AllOf(HasSubstr("cell array"), HasSubstr("part")));
+  folder.write("a.vtu", R"(<?xml version="1.0" encoding="windows-1252"?>)" +
+                            std::string(text).replace(text.find("part"), 4, "\xE9tage"));
+  EXPECT_DOUBLE_EQ(check(plate, {"mesh.file=a.vtu", "materials.0.region=étage=4",
+                                 "materials.1={region: 7, conductivity: 1, density: 10, specific_heat: 1}"})
+                       .figure("total mass:"),
+                   10.5);
 }
 
 TEST_F(Meshes, EveryPublicMeshRunsWithItsMass) {

@@ -30,6 +30,14 @@ class Commands(ProgramTest):
             self.assertIn(part, report)
         self.assertEqual(list(self.folder.iterdir()), [])
 
+    def test_a_mesh_that_crashes_vtk_is_bad_input(self):
+        untyped = '<DataArray Name="t" NumberOfTuples="1" format="ascii">0</DataArray>'
+        grid = f'<FieldData>{untyped}</FieldData><Piece NumberOfPoints="0" NumberOfCells="0"/>'
+        mesh = self.folder / "a.vtu"
+        mesh.write_text(f'<VTKFile type="UnstructuredGrid"><UnstructuredGrid>{grid}</UnstructuredGrid></VTKFile>')
+        done = self.call(EXPODYN, "check", SMALL_CASE, *settings(f"mesh={{file: {mesh}}}"), status=2)
+        self.assertIn("a.vtu is damaged", done.stderr)
+
     def test_validate_passes_or_gives_status_3(self):
         self.assertIn("passed", self.call(EXPODYN, "validate", SMALL_CASE, "-o", "out").stdout)
         self.assertAlmostEqual(self.json("out/validation.json")["order"], 2, delta=0.1)
