@@ -159,8 +159,9 @@ def e5(setting: Setting) -> None:
     output = setting.scratch / "E.mtx"
     formatted, written = (tool(setting, path, "--tolerance", 1e-6, "--output", to) for to in (os.devnull, output))
     size = output.stat().st_size
-    output.unlink()
-    plain = timed(lambda: run("dd", "if=/dev/zero", f"of={output}", "bs=1M", f"count={size >> 20}"))
+    # The result stays meanwhile: the pages of a file just removed are quicker to fill than the fresh ones that we got.
+    zeros = setting.scratch / "zeros"
+    plain = timed(lambda: run("dd", "if=/dev/zero", f"of={zeros}", "bs=1M", f"count={size >> 20}"))
     ratio = large["seconds"] / small["seconds"]
     memory = large["peak_memory"] / (12 * large["nonzeros"] + 8 * large["rows"])
     print_table(
