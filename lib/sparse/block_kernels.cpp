@@ -11,38 +11,43 @@ namespace expodyn::sparse::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// A column of a block is one vector, or several narrow ones. For three rows it is four wide: the spare lane reads the
-/// next column, and what it writes is overwritten by the next node. Each column has its own sum, to hide latency.
+/// A row of a block is one vector, or single numbers where the vectors are too narrow. Three entries fill four lanes:
+/// the spare one reads the next row, and is multiplied by zero. So a block costs a load for each row and each x.
 template <Offset block, Index vectors>
 HWY_INLINE void multiply_fixed(const BlockMatrix& a, Offset begin, Offset end, std::array<const double*, vectors> x,
                                std::array<double*, vectors> y) {
-  constexpr hn::CappedTag<double, block == 3 ? 4 : block> tag;
+  constexpr std::size_t wanted = block == 3 ? 4 : block;
+  constexpr hn::CappedTag<double, hn::MaxLanes(hn::ScalableTag<double>()) >= wanted ? wanted : 1> tag;
   constexpr auto width = static_cast<Offset>(hn::MaxLanes(tag));
-  constexpr Offset parts = (block + width - 1) / width;
+  const auto load_x = [&](const double* from) HWY_ATTR {
+    return width > block ? hn::MaskedLoad(hn::FirstN(tag, block), tag, from) : hn::LoadU(tag, from);
+  };
   const Offset* const start = a.row_start.data();
   const Index* const column = a.column.data();
   const double* const value = a.value.data();
   for (Offset node = begin; node < end; ++node) {
-    std::array<hn::Vec<decltype(tag)>, vectors * block * parts> sum;
-    sum.fill(hn::Zero(tag));
+    std::array<hn::Vec<decltype(tag)>, vectors * block> sum;
+#pragma GCC unroll 6
+    for (Offset k = 0; k < block * vectors; ++k) sum[k] = hn::Zero(tag);
+    if constexpr (block > 1) __builtin_prefetch(column + start[node] + 256);
+    if constexpr (block > 2) __builtin_prefetch(column + start[node] + 272);
     for (Offset e = start[node], last = start[node + 1]; e < last; ++e) {
       const Offset first = column[e] * block;
-      if constexpr (block > 1) __builtin_prefetch(value + e * block * block + 256);
-#pragma GCC unroll 16
-      for (Offset k = 0; k < block * parts; ++k) {
-        const auto entries = hn::LoadU(tag, value + (e * block + k / parts) * block + k % parts * width);
-#pragma GCC unroll 2
-        for (Offset v = 0; v < vectors; ++v) {
-          sum[k * vectors + v] = hn::MulAdd(entries, hn::Set(tag, x[v][first + k / parts]), sum[k * vectors + v]);
+      if constexpr (block > 1) __builtin_prefetch(value + e * block * block + 512);
+      // The nodes to come read on from here, in more places at once than the processor follows by itself.
+      if constexpr (block > 2) __builtin_prefetch((e % 2 == 0 ? x.front() : x.back()) + first + 48);
+#pragma GCC unroll 3
+      for (Offset c = 0; c < block; c += width) {
+#pragma GCC unroll 6
+        for (Offset k = 0; k < block * vectors; ++k) {
+          const auto entries = hn::LoadU(tag, value + (e * block + k / vectors) * block + c);
+          sum[k] = hn::MulAdd(entries, load_x(x[k % vectors] + first + c), sum[k]);
         }
       }
     }
-#pragma GCC unroll 16
-    for (Offset k = 0; k < parts * vectors; ++k) {
-      auto total = sum[k];
-#pragma GCC unroll 2
-      for (Offset c = 1; c < block; ++c) total = hn::Add(total, sum[k + c * parts * vectors]);
-      hn::StoreU(total, tag, y[k % vectors] + (node - begin) * block + k / vectors * width);
+#pragma GCC unroll 6
+    for (Offset k = 0; k < block * vectors; ++k) {
+      y[k % vectors][(node - begin) * block + k / vectors] = hn::GetLane(hn::SumOfLanes(tag, sum[k]));
     }
   }
 }

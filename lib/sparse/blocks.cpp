@@ -52,7 +52,7 @@ BlockMatrix to_blocks(const Csr& a, Index block, Index size, const Placement& ro
       for_row(a, i, [&](Index j, double value) {
         const Offset first = (result.row_start[node] + slot[node_of[j]]) * block;
         const Index within = columns.place[j] - node_of[j] * block;
-        result.value[(first + within) * block + c] += value * (rows.scale[i] * columns.scale[j]);
+        result.value[(first + c) * block + within] += value * (rows.scale[i] * columns.scale[j]);
       });
     }
   });

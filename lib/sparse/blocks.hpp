@@ -12,7 +12,7 @@ struct BlockMatrix {
   Index node_rows = 0;
   std::vector<Offset> row_start{0};
   std::vector<Index> column;
-  /// Block by block, each column by column, and one spare number at the end for a vector load to run into.
+  /// Block by block, each row by row, and one spare number at the end for a vector load to run into.
   Vector value;
 
   [[nodiscard]] double bytes() const { return 8.0 * double(value.size()) + 4.0 * double(column.size()); }
@@ -28,7 +28,7 @@ struct Placement {
 /// is left out, and rows that nothing is placed in are zero.
 BlockMatrix to_blocks(const Csr& a, Index block, Index size, const Placement& rows, const Placement& columns);
 
-/// The rows of nodes `begin` to `end` - 1 of a·x, into y[0] on. y has room for one number more.
+/// The rows of nodes `begin` to `end` - 1 of a·x, into y[0] on.
 void multiply_nodes(const BlockMatrix& a, Offset begin, Offset end, const double* x, double* y);
 
 /// The same for two vectors, in one pass over the matrix.
@@ -37,6 +37,6 @@ void multiply_nodes(const BlockMatrix& a, Offset begin, Offset end, const double
 
 /// Nodes that are worked on at once, so that what follows a product finds its result in the first cache.
 constexpr Offset node_run = 128;
-using RunBuffer = std::array<double, 3 * node_run + 1>;
+using RunBuffer = std::array<double, 3 * node_run>;
 
 }  // namespace expodyn::sparse

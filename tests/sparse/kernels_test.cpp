@@ -106,11 +106,10 @@ TEST_P(Kernels, BlocksTimesOneAndTwoVectors) {
   const std::array x{random_vector(n, 8), random_vector(n, 9)};
   for (const Index block : {1, 2, 3}) {
     const auto blocks = sparse::to_blocks(a, block, n, {place, ones}, {place, ones});
-    std::vector<Vector> y(3, Vector(n + 1));
+    std::vector<Vector> y(3, Vector(n));
     sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), x[1].data(), y[0].data(), y[1].data());
     sparse::multiply_nodes(blocks, 0, n / block, x[0].data(), y[2].data());
-    for (int k = 0; k < 3; ++k)
-      EXPECT_LT(distance({y[k].begin(), y[k].end() - 1}, sparse::multiply(a, x[k % 2])), 1e-14);
+    for (int k = 0; k < 3; ++k) EXPECT_LT(distance(y[k], sparse::multiply(a, x[k % 2])), 1e-14);
   }
 }
 
