@@ -76,7 +76,7 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[objec
     def cell(value: object) -> str:
         if not isinstance(value, float):
             return str(value)
-        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 1e-3 else f"{value:.1e}"
+        return f"{value:,.0f}" if value >= 100 or value == 0 else f"{value:.3g}" if value >= 1e-3 else f"{value:.1e}"
 
     print(f"\n### {title}\n")
     for row in [header, ["---"] * len(header), *rows]:

@@ -61,6 +61,10 @@ void Recurrence::step(const Basis& basis, Index k, const Vector& current, const 
   theta_.for_runs([&](Offset begin, Offset end) {
     sparse::RunBuffer u;
     sparse::RunBuffer v;
+    for (const Offset first : {begin * block, half + begin * block}) {
+      sparse::fetch_run(next.data() + first, (end - begin) * block);
+      for (const Sum& sum : sums) sparse::fetch_run(sum.result.data() + first, (end - begin) * block);
+    }
     sparse::multiply_nodes(theta_.stiffness(), begin, end, current.data(), current.data() + half, u.data(), v.data());
     recur(u.data(), begin * block, (end - begin) * block);
     recur(v.data(), half + begin * block, (end - begin) * block);

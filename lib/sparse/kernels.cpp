@@ -237,7 +237,8 @@ template <Index width>
 HWY_INLINE void combine_group(const Tile* packed, Index inner, const double* weights, Index stride,
                               double* const* outputs, Offset at) {
   std::array<Registers, width> sum;
-  sum.fill(zero());
+  EXPODYN_UNROLL
+  for (Index j = 0; j < width; ++j) sum[j] = zero();
   for (Offset k = 0; k < inner; ++k) {
     const Registers input = load(packed[k]);
     EXPODYN_UNROLL
