@@ -27,8 +27,10 @@ HWY_INLINE void multiply_fixed(const BlockMatrix& a, Offset begin, Offset end, s
   const double* const value = a.value.data();
   for (Offset node = begin; node < end; ++node) {
     std::array<hn::Vec<decltype(tag)>, vectors * block> sum;
+    // With fill(), GCC stores every sum to the stack at each block.
 #pragma GCC unroll 6
     for (Offset k = 0; k < block * vectors; ++k) sum[k] = hn::Zero(tag);
+    // A node's columns fill up to one cache line in a plane, and two in a solid.
     if constexpr (block > 1) __builtin_prefetch(column + start[node] + 256);
     if constexpr (block > 2) __builtin_prefetch(column + start[node] + 272);
     for (Offset e = start[node], last = start[node + 1]; e < last; ++e) {
